@@ -1,0 +1,92 @@
+//! The vocabulary that the intermediate languages share: ids, types, variables and primitives.
+
+mod primitive;
+mod types;
+
+pub use primitive::{Comparison, Literal, Operand, Primitive, Shape, Stop};
+pub use types::{Polarity, Signature, Slot, Symbol, Type, Types};
+
+use crate::support::{IdVec, id};
+
+id! {
+    /// A variable or a label. Each is bound exactly once in a program.
+    Var
+}
+id! {
+    /// A definition, at the top level or local.
+    DefId
+}
+id! {
+    /// A type without parameters. Equal types have equal ids.
+    TypeId
+}
+id! {
+    /// An operation in the source that can trap. The numbering does not depend on spacing,
+    /// comments or positions, so that moving a program changes none of its code.
+    SiteId
+}
+
+/// Whether a name stands for a value or for a continuation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    /// `x: T`
+    Producer,
+    /// `α: cns T`
+    Consumer,
+}
+
+/// What a variable, a parameter or a field is called, and what it holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Binding {
+    /// For printing only: names need not be unique.
+    pub name: String,
+    pub slot: Slot,
+}
+
+/// How a definition is shown.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Title {
+    /// For printing and for profilers: names need not be unique.
+    pub name: String,
+    /// The top-level definition in the source that it comes from, which errors name.
+    pub source: String,
+}
+
+/// The side tables of a program, from the kernel language to AxCut.
+#[derive(Clone, Debug, Default)]
+pub struct Tables {
+    pub types: Types,
+    pub variables: IdVec<Var, Binding>,
+    pub titles: IdVec<DefId, Title>,
+}
+
+impl Tables {
+    pub fn fresh(&mut self, name: &str, slot: Slot) -> Var {
+        self.variables.push(Binding { name: name.to_owned(), slot })
+    }
+
+    /// A new variable with the name and type of `var`.
+    pub fn fresh_like(&mut self, var: Var) -> Var {
+        self.variables.push(self.variables[var].clone())
+    }
+
+    pub fn slot(&self, var: Var) -> Slot {
+        self.variables[var].slot
+    }
+
+    /// The signature of a variable of a data or codata type.
+    pub fn signature(&self, var: Var) -> &Signature {
+        self.types.signature(self.slot(var).ty)
+    }
+}
+
+/// A way in for Rust. Its definition takes only scalars (integers, floats and data without
+/// fields), has no return continuation, and ends with [`Stop::Done`] or a trap.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    /// The name of the exported definition in the source.
+    pub name: String,
+    pub definition: DefId,
+    /// The scalars that `done` delivers.
+    pub results: Vec<TypeId>,
+}

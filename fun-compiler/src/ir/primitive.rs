@@ -1,0 +1,181 @@
+//! Literals, comparisons and the one table of primitive operations.
+
+use super::{SiteId, TypeId, Types};
+use crate::abi::Trap;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Int(i64),
+    Float(f64),
+    String(String),
+}
+
+impl Literal {
+    pub fn ty(&self) -> TypeId {
+        match self {
+            Self::Int(_) => Types::INT,
+            Self::Float(_) => Types::FLOAT,
+            Self::String(_) => Types::STRING,
+        }
+    }
+}
+
+/// A test on two integers (signed) or two floats (where only `NotEqual` holds of a NaN).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    pub fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::LessOrEqual => left <= right,
+            Self::Greater => left > right,
+            Self::GreaterOrEqual => left >= right,
+        }
+    }
+
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+        }
+    }
+}
+
+/// How a call from Rust ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stop {
+    /// The paper's `done`, with the entry's results as arguments.
+    Done,
+    /// [`Trap::Exit`] has its status as argument; the others have none.
+    Trap(Trap, Option<SiteId>),
+}
+
+/// The type of a primitive's operand or result. `Any` is one type throughout an operation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Int,
+    Float,
+    String,
+    Unit,
+    Any,
+    RefOfAny,
+    ArrayOfAny,
+}
+
+/// What a primitive does with an operand's reference. A result always comes with its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    /// The operand is only looked at, and stays its holder's.
+    Read(Shape),
+    /// The operand is stored.
+    Take(Shape),
+}
+
+macro_rules! primitives {
+    ($($(#[$doc:meta])* $variant:ident $name:literal ($($mode:ident $shape:ident),*) -> $result:ident;)*) => {
+        /// An operation that returns to the next statement, or traps. An operand or result of a
+        /// codata type is a by-name value, which the operation does not run.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Primitive {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Primitive {
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            pub fn operands(self) -> &'static [Operand] {
+                match self { $(Self::$variant => &[$(Operand::$mode(Shape::$shape)),*],)* }
+            }
+
+            pub fn result(self) -> Shape {
+                match self { $(Self::$variant => Shape::$result,)* }
+            }
+        }
+    };
+}
+
+primitives! {
+    Add "add" (Read Int, Read Int) -> Int;
+    Subtract "sub" (Read Int, Read Int) -> Int;
+    Multiply "mul" (Read Int, Read Int) -> Int;
+    /// Truncates and wraps; traps on a zero divisor.
+    Divide "div" (Read Int, Read Int) -> Int;
+    /// Has the dividend's sign; traps on a zero divisor.
+    Remainder "rem" (Read Int, Read Int) -> Int;
+    And "and" (Read Int, Read Int) -> Int;
+    Or "or" (Read Int, Read Int) -> Int;
+    Xor "xor" (Read Int, Read Int) -> Int;
+    /// Like the other shifts, takes its count mod 64.
+    ShiftLeft "shl" (Read Int, Read Int) -> Int;
+    ShiftRight "shr" (Read Int, Read Int) -> Int;
+    ShiftRightLogical "ushr" (Read Int, Read Int) -> Int;
+
+    FloatAdd "fadd" (Read Float, Read Float) -> Float;
+    FloatSubtract "fsub" (Read Float, Read Float) -> Float;
+    FloatMultiply "fmul" (Read Float, Read Float) -> Float;
+    FloatDivide "fdiv" (Read Float, Read Float) -> Float;
+    FloatRemainder "frem" (Read Float, Read Float) -> Float;
+    FloatNegate "fneg" (Read Float) -> Float;
+    SquareRoot "sqrt" (Read Float) -> Float;
+    Floor "floor" (Read Float) -> Float;
+    Sine "sin" (Read Float) -> Float;
+    Cosine "cos" (Read Float) -> Float;
+    Exponential "exp" (Read Float) -> Float;
+    Logarithm "ln" (Read Float) -> Float;
+    Power "pow" (Read Float, Read Float) -> Float;
+    IntToFloat "to_f64" (Read Int) -> Float;
+    /// Saturates, as Rust's `as`.
+    FloatToInt "to_i64" (Read Float) -> Int;
+
+    /// Its operand; traps with `index out of bounds` unless that is the code of a `char`.
+    CheckChar "from_code" (Read Int) -> Int;
+    StringLength "string_len" (Read String) -> Int;
+    /// Traps out of bounds.
+    StringByte "string_byte" (Read String, Read Int) -> Int;
+    Concatenate "concat" (Read String, Read String) -> String;
+    /// Traps out of bounds or inside a character.
+    Substring "substring" (Read String, Read Int, Read Int) -> String;
+    /// -1, 0 or 1, by the order of the bytes.
+    CompareStrings "string_compare" (Read String, Read String) -> Int;
+    IntToString "int_to_string" (Read Int) -> String;
+    FloatToString "float_to_string" (Read Float) -> String;
+    CharToString "char_to_string" (Read Int) -> String;
+
+    PrintInt "print_i64" (Read Int) -> Unit;
+    PrintIntLine "println_i64" (Read Int) -> Unit;
+    Print "print" (Read String) -> Unit;
+    PrintLine "println" (Read String) -> Unit;
+
+    NewRef "ref" (Take Any) -> RefOfAny;
+    GetRef "get" (Read RefOfAny) -> Any;
+    SetRef "set" (Read RefOfAny, Take Any) -> Unit;
+    /// Traps with `index out of bounds` on a negative length.
+    NewArray "array" (Read Int, Read Any) -> ArrayOfAny;
+    ArrayLength "array_len" (Read ArrayOfAny) -> Int;
+    /// Traps out of bounds.
+    GetElement "array_get" (Read ArrayOfAny, Read Int) -> Any;
+    /// Traps out of bounds.
+    SetElement "array_set" (Read ArrayOfAny, Read Int, Take Any) -> Unit;
+
+    /// Reads the one variable that belongs to the whole call from Rust: the list of the `Lazy`s
+    /// being forced. A program uses it at one data type, whose first constructor has no fields and
+    /// is its value at the start, and whose other constructors have some.
+    GetForcing "get_forcing" () -> Any;
+    SetForcing "set_forcing" (Take Any) -> Unit;
+}

@@ -1,0 +1,11 @@
+//! Containers and utilities that know nothing about Fun.
+
+mod id_set;
+mod ids;
+mod stack;
+
+pub use id_set::IdSet;
+pub(crate) use ids::id;
+pub use ids::{Id, IdVec};
+pub use rustc_hash::{FxHashMap as Map, FxHashSet as Set};
+pub use stack::on_large_stack;

@@ -1,0 +1,31 @@
+//! A stack on which passes may recurse as deep as a program nests.
+
+use std::sync::Mutex;
+use std::thread;
+
+const LARGEST_STACK: usize = 1 << 30;
+const SMALLEST_STACK: usize = 16 << 20;
+
+/// Runs `work` on a thread with a large stack, whose pages are only taken as they are used.
+/// Deep trees must be dropped inside `work` too.
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let work = Mutex::new(Some(work));
+    let run = || {
+        let work = work.lock().ok().and_then(|mut work| work.take());
+        work.expect("the work is started once")()
+    };
+    let mut bytes = LARGEST_STACK;
+    while bytes >= SMALLEST_STACK {
+        let outcome = thread::scope(|scope| {
+            let builder = thread::Builder::new().name("fun-compiler".into()).stack_size(bytes);
+            builder.spawn_scoped(scope, run).map(|thread| thread.join())
+        });
+        match outcome {
+            Ok(Ok(result)) => return result,
+            Ok(Err(panic)) => std::panic::resume_unwind(panic),
+            Err(_) => bytes /= 2,
+        }
+    }
+    // The system gives us no thread, so the caller's stack has to do.
+    run()
+}
