@@ -2,6 +2,22 @@
 
 #![forbid(unsafe_code)]
 
+// The front end, in the order of its passes.
+mod source;
+#[doc(hidden)]
+pub mod syntax;
+
+mod check;
+mod diagnostic;
+
+#[doc(hidden)]
+pub use check::rust_name;
+pub use check::{
+    BoundaryType, Checked, Export, Fingerprint, Input, Loader, Mode, NoFiles, Parameter, Rejected, check,
+};
+pub use diagnostic::{Diagnostic, Severity};
+pub use source::{EncodingError, FileId, Location, MAX_FILE_BYTES, Sources, Span, decode};
+
 // The stages, in the order of the pipeline. Their data structures change between releases.
 #[doc(hidden)]
 pub mod mono;

@@ -8,4 +8,4 @@ pub use id_set::IdSet;
 pub(crate) use ids::id;
 pub use ids::{Id, IdVec};
 pub use rustc_hash::{FxHashMap as Map, FxHashSet as Set};
-pub use stack::on_large_stack;
+pub use stack::{Deep, on_large_stack};

@@ -29,3 +29,28 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     // The system gives us no thread, so the caller's stack has to do.
     run()
 }
+
+/// Owns a deep tree, and drops it on a large stack wherever the owner is dropped.
+#[derive(Debug)]
+pub struct Deep<T: Send>(Option<T>);
+
+impl<T: Send> Deep<T> {
+    pub fn new(tree: T) -> Self {
+        Self(Some(tree))
+    }
+}
+
+impl<T: Send> std::ops::Deref for Deep<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("the tree is there until it is dropped")
+    }
+}
+
+impl<T: Send> Drop for Deep<T> {
+    fn drop(&mut self) {
+        let tree = self.0.take();
+        on_large_stack(move || drop(tree));
+    }
+}

@@ -1,0 +1,101 @@
+//! Errors and warnings as data, and the one place where they become text.
+
+use crate::source::{Sources, Span};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::fmt;
+
+/// Whether a diagnostic stops the compilation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program is rejected.
+    Error,
+    /// The program is accepted, but may not do what its author meant.
+    Warning,
+}
+
+/// An error or a warning. It displays as its message and its help, without positions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// One line that makes sense without the rest.
+    pub message: String,
+    /// What the message is about.
+    pub span: Span,
+    /// Other places that explain it, each with what to say there.
+    pub related: Vec<(Span, String)>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    /// An error at `span`.
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), span, related: Vec::new(), help: None }
+    }
+
+    /// A warning at `span`.
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    /// Adds a place that explains the message.
+    pub fn with_related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    /// Says what to do.
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// In the style of rustc, with the source quoted, and without a final newline.
+    pub fn render(&self, sources: &Sources, color: bool) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let mut marks = vec![(self.span, None)];
+        marks.extend(self.related.iter().map(|(span, label)| (*span, Some(label.as_str()))));
+        let mut group = Group::with_title(level.primary_title(&self.message));
+        while let Some(&(first, _)) = marks.first() {
+            let in_file: Vec<_> = marks.extract_if(.., |(span, _)| span.file == first.file).collect();
+            group = group.elements(quote(sources, &in_file));
+        }
+        group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
+        if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.message)?;
+        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+/// The lines that hold `marks`, which are in one file. The mark without a label is the primary one.
+fn quote<'a>(
+    sources: &'a Sources,
+    marks: &[(Span, Option<&'a str>)],
+) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
+    let first = marks.iter().map(|(span, _)| *span).min()?;
+    let (location, text) = (sources.locate(first)?, sources.text(first.file)?);
+    let start = text[..first.start as usize].rfind('\n').map_or(0, |position| position + 1);
+    let last = marks.iter().map(|(span, _)| span.end as usize).max()?;
+    let end = text.get(last..)?.find('\n').map_or(text.len(), |position| last + position);
+    let annotations = marks.iter().map(|&(span, label)| {
+        let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+        kind.span(span.start as usize - start..span.end as usize - start).label(label)
+    });
+    let lines = text[start..].get(..end - start + 1).unwrap_or(&text[start..]);
+    Some(
+        Snippet::source(lines)
+            .path(location.file)
+            .line_start(location.line as usize)
+            .annotations(annotations),
+    )
+}
