@@ -1,0 +1,46 @@
+//! Fun for Rust: the macros that embed a Fun program in a crate, and what its code needs to run.
+//!
+//! Each thread has a stack and a heap of its own for Fun. They are taken from the system as they are
+//! used and returned when the thread ends, so there is nothing to set up. A trap, such as a division by
+//! zero or a limit that is reached, abandons the call, releases what it held and gives an [`Error`].
+
+mod call;
+mod context;
+mod error;
+mod export;
+mod signature;
+mod value;
+
+mod abi {
+    fun_macro::abi!();
+}
+
+pub use error::{Error, ErrorKind};
+pub use export::{Export, exports};
+pub use signature::{ParseSignatureError, Signature, Type};
+pub use value::Value;
+
+/// What generated wrappers and the `fun` command use. It changes between releases.
+///
+/// ```ignore
+/// unsafe extern "C" {
+///     fn symbol(context: *const Context, w0: u64) -> Pair;
+/// }
+/// static SITES: [Site; 1] = [("src/main.rs", 7)];
+///
+/// pub fn try_f(n: i64) -> Result<bool, Error> {
+///     call(&SITES, |context| unsafe { symbol(context, Word::to_word(n)) }).map(Word::from_word)
+/// }
+/// pub fn f(n: i64) -> bool {
+///     or_panic(try_f(n))
+/// }
+/// submit! { unsafe { Registration::new("f", module_path!(), "fn(i64) -> bool", symbol as *const (), &SITES) } }
+/// ```
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::call::{Pair, Site, call, or_abort, or_panic};
+    pub use crate::context::Context;
+    pub use crate::export::Registration;
+    pub use crate::value::Word;
+    pub use inventory::submit;
+}
