@@ -27,6 +27,9 @@
 //! cells are linked through their first words and end with 0. Any other has 0 in both size fields and
 //! is *large*: it comes from [`Helper::AllocateLarge`], and has the two sizes in the words before it.
 //! A `String` or an `Array` is large or static, with its length in word 1 and its elements after that.
+//!
+//! The runtime tells a small cell in use from a free one by the size in its header. So whenever a helper
+//! that can fail is called, each small cell must either be on its free list or have that byte written.
 
 pub const WORD: i32 = 8;
 pub const ADDRESS_BITS: u32 = 51;

@@ -8,7 +8,14 @@ mod call;
 mod context;
 mod error;
 mod export;
+mod heap;
+mod helpers;
+mod limits;
 mod signature;
+mod stack;
+mod system;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 mod value;
 
 mod abi {
@@ -17,12 +24,13 @@ mod abi {
 
 pub use error::{Error, ErrorKind};
 pub use export::{Export, exports};
+pub use limits::{heap_limit, live_bytes, set_heap_limit, set_stack_limit, stack_limit};
 pub use signature::{ParseSignatureError, Signature, Type};
 pub use value::Value;
 
 /// What generated wrappers and the `fun` command use. It changes between releases.
 ///
-/// ```ignore
+/// ```text
 /// unsafe extern "C" {
 ///     fn symbol(context: *const Context, w0: u64) -> Pair;
 /// }
@@ -41,6 +49,7 @@ pub mod __private {
     pub use crate::call::{Pair, Site, call, or_abort, or_panic};
     pub use crate::context::Context;
     pub use crate::export::Registration;
+    pub use crate::limits::{allocations, live_cells};
     pub use crate::value::Word;
     pub use inventory::submit;
 }
