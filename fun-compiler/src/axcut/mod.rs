@@ -1,5 +1,11 @@
 //! AxCut (§8): the statements of CoreS, over signatures instead of data and codata.
 
+mod check;
+mod print;
+
+pub use check::check;
+pub use print::print;
+
 use crate::core_s;
 use crate::ir::{Polarity, Side, Slot};
 use crate::support::IdVec;

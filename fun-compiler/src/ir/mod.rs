@@ -1,8 +1,13 @@
 //! The vocabulary that the intermediate languages share: ids, types, variables and primitives.
 
+pub(crate) mod check;
 mod primitive;
+pub(crate) mod print;
+pub(crate) mod scope;
 mod types;
+pub(crate) mod typing;
 
+pub use check::IrError;
 pub use primitive::{Comparison, Literal, Operand, Primitive, Shape, Stop};
 pub use types::{Polarity, Signature, Slot, Symbol, Type, Types};
 
