@@ -43,4 +43,6 @@ pub mod abi;
 #[doc(hidden)]
 pub mod ir;
 #[doc(hidden)]
+pub mod package;
+#[doc(hidden)]
 pub mod support;

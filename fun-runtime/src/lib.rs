@@ -11,6 +11,7 @@ mod export;
 mod heap;
 mod helpers;
 mod limits;
+mod macros;
 mod signature;
 mod stack;
 mod system;
@@ -51,5 +52,6 @@ pub mod __private {
     pub use crate::export::Registration;
     pub use crate::limits::{allocations, live_cells};
     pub use crate::value::Word;
+    pub use fun_macro::{fun, include_fun};
     pub use inventory::submit;
 }
