@@ -23,6 +23,9 @@ pub use source::{EncodingError, FileId, Location, MAX_FILE_BYTES, Sources, Span,
 pub mod mono;
 
 #[doc(hidden)]
+pub mod shrink;
+
+#[doc(hidden)]
 pub mod kernel;
 
 #[doc(hidden)]

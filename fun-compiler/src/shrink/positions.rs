@@ -1,0 +1,76 @@
+//! The subterms of a term, and the position in which each stands.
+
+use crate::mono::{Argument, Arm, Term, TermKind};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Position {
+    /// Its result is the term's.
+    Tail,
+    /// It is bound or passed, and so is by name if it is codata.
+    Held,
+    /// Any other, the body of a closure, clause or definition included.
+    Inner,
+}
+
+pub fn for_each_subterm<'a>(term: &'a Term, mut visit: impl FnMut(&'a Term, Position)) {
+    use Position::{Held, Inner, Tail};
+    match &term.kind {
+        TermKind::Variable(_) | TermKind::Literal(_) => {}
+        TermKind::Tuple(arguments) | TermKind::Builtin { arguments, .. } => {
+            arguments.iter().for_each(|argument| visit(argument, Held));
+        }
+        TermKind::If { condition, then, otherwise } => {
+            visit(condition, Inner);
+            visit(then, Tail);
+            visit(otherwise, Tail);
+        }
+        TermKind::Let { bound, body, .. } => {
+            visit(bound, Held);
+            visit(body, Tail);
+        }
+        TermKind::Construct { arguments, .. } | TermKind::Call { arguments, .. } => {
+            terms_among(arguments).for_each(|argument| visit(argument, Held));
+        }
+        TermKind::Match { scrutinee, arms } => {
+            visit(scrutinee, Held);
+            for_each_in_arms(arms, visit);
+        }
+        TermKind::New(clauses) => clauses.iter().for_each(|clause| visit(&clause.body, Inner)),
+        TermKind::Observe { receiver, arguments, .. } => {
+            terms_among(arguments).for_each(|argument| visit(argument, Held));
+            visit(receiver, Inner);
+        }
+        TermKind::Local { definitions, body } => {
+            definitions.iter().for_each(|definition| visit(&definition.body, Inner));
+            visit(body, Tail);
+        }
+        TermKind::Apply { function, arguments } => {
+            visit(function, Inner);
+            arguments.iter().for_each(|argument| visit(argument, Held));
+        }
+        TermKind::Label { body, .. } => visit(body, Tail),
+        TermKind::Closure { body: inner, .. }
+        | TermKind::Goto { value: inner, .. }
+        | TermKind::Exit { status: inner, .. }
+        | TermKind::Raise(inner)
+        | TermKind::Lazy(inner) => visit(inner, Inner),
+        TermKind::Try { body, arms } => {
+            visit(body, Inner);
+            for_each_in_arms(arms, visit);
+        }
+    }
+}
+
+pub fn for_each_in_arms<'a>(arms: &'a [Arm], mut visit: impl FnMut(&'a Term, Position)) {
+    for arm in arms {
+        arm.guard.iter().for_each(|guard| visit(guard, Position::Inner));
+        visit(&arm.body, Position::Tail);
+    }
+}
+
+fn terms_among(arguments: &[Argument]) -> impl Iterator<Item = &Term> {
+    arguments.iter().filter_map(|argument| match argument {
+        Argument::Term(term) => Some(term),
+        Argument::Label(_) => None,
+    })
+}
