@@ -40,6 +40,16 @@ pub enum Side {
     Consumer,
 }
 
+impl Side {
+    /// The paper's name for a variable of this side.
+    pub fn letter(self) -> &'static str {
+        match self {
+            Self::Producer => "x",
+            Self::Consumer => "α",
+        }
+    }
+}
+
 /// What a variable, a parameter or a field is called, and what it holds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Binding {
