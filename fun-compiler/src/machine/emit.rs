@@ -1,0 +1,170 @@
+//! Writes a module as GNU assembly for ELF: sections, symbols, the order of blocks, and data.
+
+use super::allocate::{Allocated, AllocatedBlock, Step};
+use super::frame_table::CACHE_ENTRIES;
+use super::gate::Gate;
+use super::ir::{BlockId, Call, Callee, Data, DataId, Instruction, Location, RoutineId, Support, Symbol, Terminator, Word};
+use super::writer::Writer;
+use crate::support::{Id, IdVec};
+use crate::target::Isa;
+use std::fmt::Write;
+
+pub fn emit(
+    routines: &IdVec<RoutineId, Allocated>,
+    gates: &[Gate],
+    data: &IdVec<DataId, Data>,
+    has_support: bool,
+    isa: &dyn Isa,
+) -> String {
+    let mut out = Writer::new(isa.registers());
+    isa.directives().iter().for_each(|directive| out.line(directive));
+    out.line(".text");
+    out.line(".p2align 6");
+    out.label(Symbol::Code);
+    for (id, routine) in routines.iter().skip(if has_support { 0 } else { Support::ALL.len() }) {
+        // Only letters and digits of a name reach the assembly.
+        let name: String = routine.name.chars().map(|c| if c.is_alphanumeric() || c == '.' { c } else { '_' }).collect();
+        function(&mut out, &format!("\"fun.{name}.{}\"", id.0), |out| {
+            out.label(Symbol::Routine(id));
+            RoutineWriter::new(routine, id, isa).write(out);
+        });
+    }
+    for gate in gates {
+        out.line(format_args!(".globl {}", gate.symbol));
+        function(&mut out, &gate.symbol, |out| isa.gate(out, gate));
+    }
+
+    let (mut text, tables) = out.finish();
+    let has_addresses = |data: &Data| data.words.iter().any(|word| matches!(word, Word::Address(_)));
+    text += "\t.section .rodata\n";
+    text += &tables;
+    data.iter().filter(|(_, data)| !has_addresses(data)).for_each(|(id, data)| constant(&mut text, id, data));
+    text += "\t.section .data.rel.ro,\"aw\"\n";
+    data.iter().filter(|(_, data)| has_addresses(data)).for_each(|(id, data)| constant(&mut text, id, data));
+    if has_support {
+        let _ = writeln!(text, "\t.bss\n\t.p2align 6\n{}:\n\t.zero {}", Symbol::FrameCache, 4 * CACHE_ENTRIES);
+    }
+    text + "\t.section .note.GNU-stack,\"\",%progbits\n"
+}
+
+fn function(out: &mut Writer, symbol: &str, write: impl FnOnce(&mut Writer)) {
+    out.line(".p2align 4");
+    out.line(format_args!(".type {symbol}, %function"));
+    out.label(symbol);
+    out.line(".cfi_startproc");
+    write(out);
+    out.flush_cold_paths();
+    out.line(".cfi_endproc");
+    out.line(format_args!(".size {symbol}, . - {symbol}"));
+}
+
+fn constant(text: &mut String, id: DataId, data: &Data) {
+    let _ = writeln!(text, "\t.p2align 3\n{}:", Symbol::Data(id));
+    for word in &data.words {
+        let _ = match word {
+            Word::Bits(bits) => writeln!(text, "\t.quad {bits:#x}"),
+            Word::Address(symbol) => writeln!(text, "\t.quad {symbol}"),
+        };
+    }
+    for line in data.bytes.chunks(64) {
+        let escape = |&byte: &u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("\\{byte:03o}") };
+        let _ = writeln!(text, "\t.ascii \"{}\"", line.iter().map(escape).collect::<String>());
+    }
+}
+
+struct RoutineWriter<'a> {
+    routine: &'a Allocated,
+    id: RoutineId,
+    isa: &'a dyn Isa,
+    /// Where a jump to each block really goes, past blocks that only jump on.
+    destinations: IdVec<BlockId, BlockId>,
+}
+
+impl<'a> RoutineWriter<'a> {
+    fn new(routine: &'a Allocated, id: RoutineId, isa: &'a dyn Isa) -> Self {
+        let mut destinations: IdVec<BlockId, BlockId> = routine.blocks.ids().collect();
+        let only_jumps = |block: &AllocatedBlock| match block.terminator {
+            Terminator::Jump { to, .. } if block.steps.is_empty() => Some(to),
+            _ => None,
+        };
+        for (id, block) in routine.blocks.iter().rev() {
+            match only_jumps(block) {
+                Some(to) if id.index() != 0 && to > id => destinations[id] = destinations[to],
+                // A loop of such blocks keeps at least one of them.
+                Some(to) if id.index() != 0 && only_jumps(&routine.blocks[to]).is_none() => destinations[id] = to,
+                _ => {}
+            }
+        }
+        Self { routine, id, isa, destinations }
+    }
+
+    fn write(&self, out: &mut Writer) {
+        let blocks = &self.routine.blocks;
+        out.frame = self.routine.frame.clone();
+        out.routine_size = blocks.values().map(|block| block.steps.len() + 1).sum();
+        self.isa.prologue(out);
+        let mut order: Vec<BlockId> = blocks.ids().filter(|&id| self.destinations[id] == id).collect();
+        order.sort_by_key(|&id| blocks[id].is_cold);
+        for (position, &id) in order.iter().enumerate() {
+            out.label(self.label(id));
+            for step in &blocks[id].steps {
+                match step {
+                    Step::Copy { to, from } => self.isa.copy(out, *to, *from),
+                    Step::Instruction(Instruction::Call(call)) => self.call(out, call, &[]),
+                    Step::Instruction(instruction) => self.isa.instruction(out, instruction),
+                }
+            }
+            self.terminator(out, &blocks[id].terminator, order.get(position + 1).copied());
+        }
+    }
+
+    fn terminator(&self, out: &mut Writer, terminator: &Terminator<Location>, next: Option<BlockId>) {
+        let isa = self.isa;
+        let is_next = |block: BlockId| Some(self.destinations[block]) == next;
+        let go_to = |out: &mut Writer, block: BlockId| {
+            if !is_next(block) {
+                isa.jump(out, &self.label(block));
+            }
+        };
+        match *terminator {
+            Terminator::Jump { to, .. } => go_to(out, to),
+            Terminator::Branch { condition, then, otherwise } if is_next(then) => {
+                isa.branch(out, condition.negated(), &self.label(otherwise));
+            }
+            Terminator::Branch { condition, then, otherwise } => {
+                isa.branch(out, condition, &self.label(then));
+                go_to(out, otherwise);
+            }
+            Terminator::Table { index, temporary, ref targets } => {
+                let table = out.jump_table(&self.labels(targets));
+                isa.jump_through(out, &table, index, temporary);
+            }
+            Terminator::Call { ref call, ref exits } => {
+                self.call(out, call, &exits[1..]);
+                go_to(out, exits[0]);
+            }
+            Terminator::Leave { how, .. } => isa.leave(out, how),
+            Terminator::ReturnScratch(value) => isa.return_scratch(out, value),
+            Terminator::Trap(ref site) => {
+                let trap = out.cold(|out| isa.trap(out, site));
+                isa.jump(out, &trap);
+            }
+            Terminator::Unreachable => isa.unreachable(out),
+        }
+    }
+
+    fn call(&self, out: &mut Writer, call: &Call<Location>, landings: &[BlockId]) {
+        self.isa.call(out, call.callee);
+        if !matches!(call.callee, Callee::Helper(_)) {
+            out.call_site(&call.owned, self.labels(landings));
+        }
+    }
+
+    fn label(&self, block: BlockId) -> String {
+        format!(".L{}_{}", self.id.0, self.destinations[block].0)
+    }
+
+    fn labels(&self, blocks: &[BlockId]) -> Vec<String> {
+        blocks.iter().map(|&block| self.label(block)).collect()
+    }
+}

@@ -1,0 +1,151 @@
+//! How values are represented, and where the fields of a cell lie.
+//!
+//! - A type whose symbols have no fields is the symbol's number, and is not counted.
+//! - A type with one symbol of one field is that field.
+//! - Otherwise the `n`th symbol without fields is the immediate `2n + 1`, and the `n`th with fields is a
+//!   cell with the tag `n`. Counted fields come last, so that the header says all that releasing needs.
+
+use crate::abi::{self, cell};
+use crate::ir::{Side, Slot, Type, TypeId, Types};
+use crate::support::IdVec;
+use regalloc2::RegClass;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Representation {
+    Int,
+    /// An integer that takes one byte in an array.
+    Byte,
+    Float,
+    /// A cell's address.
+    Boxed,
+    /// A cell's address or an immediate.
+    Mixed,
+}
+
+impl Representation {
+    pub fn class(self) -> RegClass {
+        if self == Self::Float { RegClass::Float } else { RegClass::Int }
+    }
+
+    pub fn is_counted(self) -> bool {
+        matches!(self, Self::Boxed | Self::Mixed)
+    }
+}
+
+/// What a symbol's values look like.
+#[derive(Clone, Debug)]
+pub enum Form {
+    Constant(i64),
+    Wrapper,
+    Cell(Rc<Shape>),
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Shape {
+    pub tag: u16,
+    pub words: usize,
+    pub counted: usize,
+    /// In the order of the declaration.
+    pub fields: Vec<FieldAt>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FieldAt {
+    pub offset: i32,
+    pub representation: Representation,
+}
+
+impl Shape {
+    pub fn new(tag: u16, fields: &[Representation]) -> Self {
+        let words = 1 + fields.len();
+        let counted = fields.iter().filter(|field| field.is_counted()).count();
+        let (mut plain_words, mut counted_words) = (1.., words - counted..);
+        let fields = fields.iter().map(|&representation| {
+            let word = if representation.is_counted() { counted_words.next() } else { plain_words.next() };
+            FieldAt { offset: word.unwrap_or(0) as i32 * abi::WORD, representation }
+        });
+        Self { tag, words, counted, fields: fields.collect() }
+    }
+
+    /// The header of a new cell, which comes from a free list if `is_small`.
+    pub fn header(&self, is_small: bool) -> u64 {
+        let (counted, words) = if is_small { (self.counted as u8, self.words as u8) } else { (0, 0) };
+        cell::header(1, self.tag, counted, words)
+    }
+}
+
+pub struct Layout {
+    /// Of each type's producers; every consumer is a closure.
+    representations: IdVec<TypeId, Representation>,
+    forms: IdVec<TypeId, Vec<Form>>,
+}
+
+impl Layout {
+    /// `types` are those of AxCut.
+    pub fn of(types: &Types) -> Self {
+        let mut known: IdVec<TypeId, Option<Representation>> = types.all().ids().map(|_| None).collect();
+        let representations = types.all().ids().map(|ty| represent(types, ty, &mut known)).collect();
+        let mut layout = Self { representations, forms: IdVec::default() };
+        layout.forms = types.all().ids().map(|ty| layout.forms_of(types, ty)).collect();
+        layout
+    }
+
+    pub fn representation(&self, slot: Slot) -> Representation {
+        if slot.side == Side::Consumer { Representation::Boxed } else { self.representations[slot.ty] }
+    }
+
+    /// By symbol.
+    pub fn forms(&self, ty: TypeId) -> &[Form] {
+        &self.forms[ty]
+    }
+
+    fn forms_of(&self, types: &Types, ty: TypeId) -> Vec<Form> {
+        let Type::Declared(signature) = &types[ty] else { return Vec::new() };
+        if wrapped(types, ty).is_some() {
+            return vec![Form::Wrapper];
+        }
+        let is_enumeration = !self.representations[ty].is_counted();
+        let (mut constants, mut tags) = (0.., 0..=u16::MAX);
+        let forms = signature.symbols.iter().map(|symbol| {
+            if symbol.parameters.is_empty() {
+                let number = constants.next().unwrap_or(0);
+                return Form::Constant(if is_enumeration { number } else { 2 * number + 1 });
+            }
+            let fields: Vec<_> = symbol.parameters.iter().map(|&slot| self.representation(slot)).collect();
+            Form::Cell(Rc::new(Shape::new(tags.next().expect("layout: the front end limits a type's symbols"), &fields)))
+        });
+        forms.collect()
+    }
+}
+
+fn wrapped(types: &Types, ty: TypeId) -> Option<Slot> {
+    let Type::Declared(signature) = &types[ty] else { return None };
+    let [symbol] = &signature.symbols[..] else { return None };
+    if let [field] = symbol.parameters[..] { Some(field) } else { None }
+}
+
+fn represent(types: &Types, ty: TypeId, known: &mut IdVec<TypeId, Option<Representation>>) -> Representation {
+    if let Some(representation) = known[ty] {
+        return representation;
+    }
+    // A wrapper that wraps itself has no values, so anything will do for it.
+    known[ty] = Some(Representation::Int);
+    let representation = match (&types[ty], wrapped(types, ty)) {
+        (_, Some(Slot { ty, side: Side::Producer })) => represent(types, ty, known),
+        (Type::String | Type::Ref(_) | Type::Array(_), _) | (_, Some(_)) => Representation::Boxed,
+        (Type::Int, _) => Representation::Int,
+        (Type::Float, _) => Representation::Float,
+        (Type::Declared(signature), None) => {
+            let constants = signature.symbols.iter().filter(|symbol| symbol.parameters.is_empty()).count();
+            match constants {
+                _ if constants == signature.symbols.len() && constants <= 256 => Representation::Byte,
+                _ if constants == signature.symbols.len() => Representation::Int,
+                0 => Representation::Boxed,
+                _ => Representation::Mixed,
+            }
+        }
+    };
+    known[ty] = Some(representation);
+    representation
+}

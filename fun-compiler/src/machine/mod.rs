@@ -1,0 +1,55 @@
+//! From AxCut to assembly. All of this is the same for every target.
+
+mod allocate;
+mod builder;
+mod emit;
+mod frame_table;
+mod gate;
+mod ir;
+mod layout;
+mod lower;
+mod operands;
+mod stack;
+mod support;
+mod tidy;
+mod writer;
+
+pub use allocate::Frame;
+pub use gate::Gate;
+pub use ir::*;
+pub use writer::Writer;
+
+use crate::axcut;
+use crate::ir::TypeId;
+use crate::options::Options;
+use crate::support::IdVec;
+
+struct Module {
+    routines: IdVec<RoutineId, Routine>,
+    data: IdVec<DataId, Data>,
+    /// The routine and the parameters of each of the program's entries.
+    entries: Vec<(RoutineId, Vec<TypeId>)>,
+}
+
+/// Position-independent GNU assembly for `program`.
+pub fn assemble(program: &axcut::Program, options: &Options) -> String {
+    let isa = options.target.isa();
+    let Module { mut routines, data, entries } = lower::lower(program, options);
+    routines.values_mut().for_each(tidy::tidy);
+    // Checks keep their values alive, so the needless ones go before registers are allocated.
+    let calls = stack::CallGraph::of(&routines);
+    routines.values_mut().for_each(|routine| calls.remove_needless_checks(routine));
+    let allocate = |routine: &Routine| allocate::allocate(routine, isa, options.verify);
+    let mut allocated: IdVec<RoutineId, _> = routines.values().map(allocate).collect();
+
+    // How an export is entered depends on the frames and registers of all that it can reach.
+    let needs = calls.needs(&allocated);
+    let gates = program.0.entries.iter().zip(entries).map(|(entry, (target, parameters))| {
+        let mut routine = gate::routine(entry, &parameters, target, &needs, isa.registers());
+        tidy::tidy(&mut routine);
+        let id = allocated.push(allocate(&routine));
+        Gate::new(entry, id, &allocated[id], needs.of(target), options)
+    });
+    let gates: Vec<Gate> = gates.collect();
+    emit::emit(&allocated, &gates, &data, calls.has_support(), isa)
+}
