@@ -40,6 +40,16 @@ pub mod core_s;
 #[doc(hidden)]
 pub mod axcut;
 
+mod machine;
+mod target;
+
+mod options;
+#[doc(hidden)]
+pub use machine::assemble;
+
+pub use options::Options;
+pub use target::{Target, UnsupportedTarget};
+
 // What several stages share.
 #[doc(hidden)]
 pub mod abi;

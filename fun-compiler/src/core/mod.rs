@@ -2,10 +2,14 @@
 
 mod argument;
 mod check;
+mod name;
 mod print;
 mod syntax;
+mod translate;
 
 pub use argument::{AnyArgument, ArgumentView};
 pub use check::check;
+pub use name::name_arguments;
 pub use print::print;
 pub use syntax::*;
+pub use translate::{Translation, translate};

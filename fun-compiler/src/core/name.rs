@@ -53,7 +53,12 @@ impl Namer {
             },
             Statement::Primitive { primitive, site, arguments, consumer } => {
                 let consumer = self.consumer(consumer, named);
-                Statement::Primitive { primitive, site, arguments: self.arguments(arguments, named), consumer }
+                Statement::Primitive {
+                    primitive,
+                    site,
+                    arguments: self.arguments(arguments, named),
+                    consumer,
+                }
             }
             Statement::Call { definition, arguments } => {
                 Statement::Call { definition, arguments: self.arguments(arguments, named) }
@@ -61,10 +66,14 @@ impl Namer {
             Statement::Local { definitions, body } => {
                 Statement::Local { definitions: self.definitions(definitions), body: self.boxed(*body) }
             }
-            Statement::Stop { stop, arguments } => Statement::Stop { stop, arguments: self.arguments(arguments, named) },
+            Statement::Stop { stop, arguments } => {
+                Statement::Stop { stop, arguments: self.arguments(arguments, named) }
+            }
         };
         named.drain(..).rfold(innermost, |rest, named| match named {
-            Named::Producer(var, producer) => Statement::Cut(producer, Consumer::MuTilde(var, Box::new(rest))),
+            Named::Producer(var, producer) => {
+                Statement::Cut(producer, Consumer::MuTilde(var, Box::new(rest)))
+            }
             Named::Consumer(var, consumer) => Statement::Cut(Producer::Mu(var, Box::new(rest)), consumer),
         })
     }
@@ -92,15 +101,20 @@ impl Namer {
             Consumer::Destruct { ty, symbol, arguments } => {
                 Consumer::Destruct { ty, symbol, arguments: self.arguments(arguments, named) }
             }
-            Consumer::Case { ty, clauses, default } => {
-                Consumer::Case { ty, clauses: self.clauses(clauses), default: default.map(|body| self.boxed(*body)) }
-            }
+            Consumer::Case { ty, clauses, default } => Consumer::Case {
+                ty,
+                clauses: self.clauses(clauses),
+                default: default.map(|body| self.boxed(*body)),
+            },
         }
     }
 
     fn clauses(&mut self, clauses: Vec<Clause<Argument>>) -> Vec<Clause<Var>> {
-        let named = (clauses.into_iter())
-            .map(|Clause { symbol, parameters, body }| Clause { symbol, parameters, body: self.statement(body) });
+        let named = (clauses.into_iter()).map(|Clause { symbol, parameters, body }| Clause {
+            symbol,
+            parameters,
+            body: self.statement(body),
+        });
         named.collect()
     }
 
@@ -112,7 +126,9 @@ impl Namer {
     /// The paper's `B`.
     fn argument(&mut self, argument: Argument, named: &mut Vec<Named>) -> Var {
         match argument {
-            Argument::Producer(Producer::Variable(var)) | Argument::Consumer(Consumer::Covariable(var)) => var,
+            Argument::Producer(Producer::Variable(var)) | Argument::Consumer(Consumer::Covariable(var)) => {
+                var
+            }
             Argument::Producer(producer) => {
                 let producer = self.producer(producer, named);
                 let var = self.tables.fresh("x", Slot::producer(producer.ty(&self.tables)));

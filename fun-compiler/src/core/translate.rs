@@ -92,7 +92,10 @@ impl Translator {
             }
             kind => {
                 let result = self.covariable(ty);
-                Producer::Mu(result, Box::new(self.computation(Term { ty, kind }, Consumer::Covariable(result))))
+                Producer::Mu(
+                    result,
+                    Box::new(self.computation(Term { ty, kind }, Consumer::Covariable(result))),
+                )
             }
         }
     }
@@ -140,10 +143,13 @@ impl Translator {
                 Statement::Call { definition: join, arguments: self.arguments(arguments) }
             }
             (TermKind::Goto { label, value }, _) => self.statement(*value, Consumer::Covariable(label)),
-            (TermKind::Stop { stop, arguments }, _) => Statement::Stop { stop, arguments: self.arguments(arguments) },
+            (TermKind::Stop { stop, arguments }, _) => {
+                Statement::Stop { stop, arguments: self.arguments(arguments) }
+            }
             (TermKind::If { comparison, operands, then, otherwise }, Consumer::Covariable(result)) => {
                 let operands = Box::new(operands.map(|operand| self.argument(operand)));
-                let [then, otherwise] = [then, otherwise].map(|branch| Box::new(self.branch(*branch, result)));
+                let [then, otherwise] =
+                    [then, otherwise].map(|branch| Box::new(self.branch(*branch, result)));
                 Statement::If { comparison, operands, then, otherwise }
             }
             (TermKind::Case { scrutinee, clauses, default }, Consumer::Covariable(result)) => {
@@ -164,7 +170,10 @@ impl Translator {
                     returns: false,
                     body: self.branch(join.body, result),
                 });
-                Statement::Local { definitions: definitions.collect(), body: Box::new(self.branch(*body, result)) }
+                Statement::Local {
+                    definitions: definitions.collect(),
+                    body: Box::new(self.branch(*body, result)),
+                }
             }
             // Values meet their consumer in a cut, and the cut names the consumer of anything that branches.
             (

@@ -25,10 +25,12 @@ pub fn all_on_heap(tables: &Tables) -> Places {
 
 pub fn analyse_exits(program: &Program, free: &FreeTable) -> Places {
     let tables = &program.tables;
-    let mut analysis = Analysis { tables, free, heap: Graph::default(), flows: Graph::default(), returns: Set::default() };
+    let mut analysis =
+        Analysis { tables, free, heap: Graph::default(), flows: Graph::default(), returns: Set::default() };
     let codata = tables.types.all().ids().filter(|&ty| tables.types.is_codata(ty));
-    let destructors: Vec<_> =
-        codata.flat_map(|ty| (0..tables.types.signature(ty).symbols.len()).map(move |symbol| (ty, symbol))).collect();
+    let destructors: Vec<_> = codata
+        .flat_map(|ty| (0..tables.types.signature(ty).symbols.len()).map(move |symbol| (ty, symbol)))
+        .collect();
     for &(ty, symbol) in &destructors {
         let slots = &tables.types.signature(ty).symbols[symbol].parameters;
         analysis.routine(Routine::Destructor(ty, symbol), slots.iter().map(|slot| slot.side), true);
@@ -124,7 +126,11 @@ impl Analysis<'_> {
 
     fn definition(&mut self, definition: &Definition) {
         let (routine, tables) = (Routine::Definition(definition.id), self.tables);
-        self.routine(routine, definition.parameters.iter().map(|&var| tables.slot(var).side), definition.returns);
+        self.routine(
+            routine,
+            definition.parameters.iter().map(|&var| tables.slot(var).side),
+            definition.returns,
+        );
         self.body(routine, &definition.parameters, &definition.body);
     }
 
@@ -158,7 +164,11 @@ impl Analysis<'_> {
                     clauses.iter().for_each(|clause| self.branch(routine, &clause.parameters, &clause.body));
                 }
                 Step::Local(group) => {
-                    self.continuation(routine, Node::Joins(group[0].id), &self.free.groups[&group[0].id].free);
+                    self.continuation(
+                        routine,
+                        Node::Joins(group[0].id),
+                        &self.free.groups[&group[0].id].free,
+                    );
                     group.iter().for_each(|join| self.branch(routine, &join.parameters, &join.body));
                 }
             }
@@ -178,7 +188,9 @@ impl Analysis<'_> {
             End::Call { definition, arguments } if !self.free.leaders.contains_key(definition) => {
                 self.call(routine, Routine::Definition(*definition), arguments);
             }
-            End::Invoke { arguments, .. } | End::Call { arguments, .. } => self.store(arguments.iter().copied()),
+            End::Invoke { arguments, .. } | End::Call { arguments, .. } => {
+                self.store(arguments.iter().copied())
+            }
             End::Stop { .. } => {}
         }
     }

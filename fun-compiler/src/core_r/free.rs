@@ -94,7 +94,9 @@ impl FreeTable {
                 default.iter().for_each(|default| free.union_with(&self.statement(default)));
                 free.variables.insert(*var);
             }
-            End::Invoke { var, arguments, .. } => free.variables.extend(arguments.iter().copied().chain([*var])),
+            End::Invoke { var, arguments, .. } => {
+                free.variables.extend(arguments.iter().copied().chain([*var]))
+            }
             End::Call { definition, arguments } => {
                 free.groups.extend(self.leaders.get(definition).copied());
                 free.variables.extend(arguments.iter().copied());

@@ -60,13 +60,19 @@ impl Hoister<'_> {
         statement.steps.retain_mut(|step| {
             match step {
                 Step::Literal { .. } => {}
-                Step::Primitive { arguments, .. } | Step::Let { arguments, .. } => rename(arguments, renaming),
-                Step::New { clauses, .. } => clauses.iter_mut().for_each(|clause| self.statement(&mut clause.body, renaming)),
+                Step::Primitive { arguments, .. } | Step::Let { arguments, .. } => {
+                    rename(arguments, renaming)
+                }
+                Step::New { clauses, .. } => {
+                    clauses.iter_mut().for_each(|clause| self.statement(&mut clause.body, renaming))
+                }
                 Step::Local(group) if self.chosen.contains(group[0].id) => {
                     self.group(std::mem::take(group));
                     return false;
                 }
-                Step::Local(group) => group.iter_mut().for_each(|join| self.statement(&mut join.body, renaming)),
+                Step::Local(group) => {
+                    group.iter_mut().for_each(|join| self.statement(&mut join.body, renaming))
+                }
             }
             true
         });
@@ -83,7 +89,9 @@ impl Hoister<'_> {
             }
             End::Invoke { var, arguments, .. } => rename(arguments.iter_mut().chain([var]), renaming),
             End::Call { definition, arguments } => {
-                if let Some(extras) = self.free.leaders.get(definition).and_then(|leader| self.extras.get(leader)) {
+                if let Some(extras) =
+                    self.free.leaders.get(definition).and_then(|leader| self.extras.get(leader))
+                {
                     arguments.splice(0..0, extras.iter());
                 }
                 rename(arguments, renaming);

@@ -1,9 +1,17 @@
 //! CoreR (§6): Core without its redundant cuts, with join points.
 
 mod check;
+mod exits;
+mod free;
+mod hoist;
 mod print;
+mod reduce;
 mod syntax;
+mod tiers;
 
 pub use check::check;
+pub use free::{Free, FreeTable};
 pub use print::print;
+pub use reduce::{Wrap, reduce};
 pub use syntax::*;
+pub use tiers::{Tiered, choose_tiers};

@@ -21,8 +21,12 @@ pub fn choose_tiers(mut program: Program, wrap: Wrap) -> Tiered {
     // The analysis needs routines hoisted, and hoisting needs to know the heap continuations. The
     // analysis foresees the second hoisting, so the loop runs at most twice.
     let mut free = FreeTable::of(&program);
-    let is_object: IdSet<_> =
-        free.closures.keys().copied().filter(|&var| program.tables.slot(var).side == Side::Producer).collect();
+    let is_object: IdSet<_> = free
+        .closures
+        .keys()
+        .copied()
+        .filter(|&var| program.tables.slot(var).side == Side::Producer)
+        .collect();
     if hoist(&mut program, &free, |var| is_object.contains(var)) {
         free = FreeTable::of(&program);
     }

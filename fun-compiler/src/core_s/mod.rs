@@ -6,4 +6,7 @@ mod syntax;
 
 pub use check::check;
 pub use print::print;
+mod linearise;
+
+pub use linearise::linearise;
 pub use syntax::*;

@@ -11,8 +11,8 @@ use crate::abi::WORD;
 use crate::support::{Id, IdVec};
 use crate::target::{Isa, Registers};
 use regalloc2::{
-    Allocation, Edit, Inst, InstOrEdit, InstRange, MachineEnv, Operand, OperandConstraint, OperandKind, OperandPos, PReg,
-    PRegSet, RegClass, RegallocOptions, VReg,
+    Allocation, Edit, Inst, InstOrEdit, InstRange, MachineEnv, Operand, OperandConstraint, OperandKind,
+    OperandPos, PReg, PRegSet, RegClass, RegallocOptions, VReg,
 };
 
 pub struct Allocated {
@@ -41,7 +41,10 @@ pub struct AllocatedBlock {
 
 pub enum Step {
     /// Never from a slot to a slot.
-    Copy { to: Location, from: Location },
+    Copy {
+        to: Location,
+        from: Location,
+    },
     Instruction(Instruction<Location>),
 }
 
@@ -70,13 +73,19 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
                     continue;
                 }
             };
-            output.inst_allocs(inst).iter().filter_map(|place| place.as_reg()).for_each(|register| changes.add(register));
+            output
+                .inst_allocs(inst)
+                .iter()
+                .filter_map(|place| place.as_reg())
+                .for_each(|register| changes.add(register));
             changes.union_from(function.own_clobbers(inst, routine.convention));
             let mut places = output.inst_allocs(inst).iter();
             let place = &mut |_, _| location(*places.next().expect("allocate: every operand has a place"));
             match (instructions.next(), &block.terminator) {
                 (Some(instruction), _) => steps.push(Step::Instruction(instruction.map(place))),
-                (None, Terminator::Jump { to, .. }) => terminator = Terminator::Jump { to: *to, arguments: Vec::new() },
+                (None, Terminator::Jump { to, .. }) => {
+                    terminator = Terminator::Jump { to: *to, arguments: Vec::new() }
+                }
                 (None, other) => terminator = other.map(place),
             }
         }
@@ -97,7 +106,11 @@ fn location(allocation: Allocation) -> Location {
 
 fn lay_out_frame(routine: &Routine, slots: usize, changes: PRegSet, isa: &dyn Isa) -> Frame {
     let is_preserving = routine.convention != Convention::Fun;
-    let saved: Vec<PReg> = isa.registers().allocatable().filter(|&register| is_preserving && changes.contains(register)).collect();
+    let saved: Vec<PReg> = isa
+        .registers()
+        .allocatable()
+        .filter(|&register| is_preserving && changes.contains(register))
+        .collect();
     let (mut calls, mut words) = (false, slots + saved.len());
     for block in routine.blocks.values() {
         calls |= block.instructions.iter().any(Instruction::may_call);
@@ -107,7 +120,15 @@ fn lay_out_frame(routine: &Routine, slots: usize, changes: PRegSet, isa: &dyn Is
         }
     }
     let bytes = isa.frame_bytes(words, calls);
-    Frame { bytes, saved: saved.into_iter().enumerate().map(|(index, register)| (register, bytes + saved_offset(index))).collect(), calls }
+    Frame {
+        bytes,
+        saved: saved
+            .into_iter()
+            .enumerate()
+            .map(|(index, register)| (register, bytes + saved_offset(index)))
+            .collect(),
+        calls,
+    }
 }
 
 /// Prefers the registers that C does not expect back, so that a small export saves none.
@@ -115,7 +136,8 @@ fn environment(registers: &Registers, convention: Convention) -> MachineEnv {
     let most = if let Convention::Preserving { registers } = convention { registers } else { usize::MAX };
     let mut sets = [[PRegSet::empty(); 3]; 2];
     for &register in registers.integers.iter().take(most).chain(registers.floats) {
-        sets[usize::from(registers.host.preserved.contains(&register))][register.class() as usize].add(register);
+        sets[usize::from(registers.host.preserved.contains(&register))][register.class() as usize]
+            .add(register);
     }
     MachineEnv {
         preferred_regs_by_class: sets[0],
@@ -149,14 +171,20 @@ struct InstructionFacts {
 
 impl<'a> Function<'a> {
     fn of(routine: &'a Routine, isa: &dyn Isa) -> Self {
-        let convert = |blocks: &[BlockId]| blocks.iter().map(|block| regalloc2::Block::new(block.index())).collect();
+        let convert =
+            |blocks: &[BlockId]| blocks.iter().map(|block| regalloc2::Block::new(block.index())).collect();
         let (predecessors, mut instructions) = (predecessors(&routine.blocks), Vec::new());
         let blocks = routine.blocks.iter().map(|(id, block)| {
             let start = Inst::new(instructions.len());
-            instructions.extend(block.instructions.iter().map(|instruction| InstructionFacts::of(instruction, isa)));
+            instructions
+                .extend(block.instructions.iter().map(|instruction| InstructionFacts::of(instruction, isa)));
             instructions.push(InstructionFacts::of_terminator(&block.terminator, isa.registers()));
             let range = InstRange::new(start, Inst::new(instructions.len()));
-            BlockFacts { range, successors: convert(&block.terminator.successors()), predecessors: convert(&predecessors[id]) }
+            BlockFacts {
+                range,
+                successors: convert(&block.terminator.successors()),
+                predecessors: convert(&predecessors[id]),
+            }
         });
         Self { routine, blocks: blocks.collect(), instructions }
     }

@@ -1,8 +1,8 @@
 //! Builds a routine, one instruction at a time.
 
 use super::ir::{
-    Address, Base, Binary, Block, BlockId, Call, Callee, Condition, Convention, Instruction, Operand, Routine, Symbol,
-    Terminator, Unary, Width,
+    Address, Base, Binary, Block, BlockId, Call, Callee, Condition, Convention, Instruction, Operand,
+    Routine, Symbol, Terminator, Unary, Width,
 };
 use crate::abi::{self, Field, Helper};
 use crate::ir::Comparison;
@@ -20,13 +20,20 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(registers: &'static Registers) -> Self {
-        let mut builder = Self { registers, blocks: IdVec::default(), current: BlockId(0), count: 0, argument_area: 0 };
+        let mut builder =
+            Self { registers, blocks: IdVec::default(), current: BlockId(0), count: 0, argument_area: 0 };
         builder.block();
         builder
     }
 
     pub fn finish(self, name: String, convention: Convention) -> Routine {
-        Routine { name, convention, blocks: self.blocks, registers: self.count, argument_area: self.argument_area }
+        Routine {
+            name,
+            convention,
+            blocks: self.blocks,
+            registers: self.count,
+            argument_area: self.argument_area,
+        }
     }
 
     pub fn fresh(&mut self, class: RegClass) -> VReg {
@@ -39,7 +46,12 @@ impl Builder {
     }
 
     pub fn block_with(&mut self, parameters: Vec<VReg>) -> BlockId {
-        self.blocks.push(Block { parameters, instructions: Vec::new(), terminator: Terminator::Unreachable, is_cold: false })
+        self.blocks.push(Block {
+            parameters,
+            instructions: Vec::new(),
+            terminator: Terminator::Unreachable,
+            is_cold: false,
+        })
     }
 
     /// A block with `N` integer parameters.
@@ -114,7 +126,9 @@ impl Builder {
     pub fn unary(&mut self, operation: Unary, from: VReg) -> VReg {
         let class = match operation {
             Unary::Negate | Unary::FloatToInt | Unary::FloatToBits => RegClass::Int,
-            Unary::FloatNegate | Unary::SquareRoot | Unary::IntToFloat | Unary::FloatFromBits => RegClass::Float,
+            Unary::FloatNegate | Unary::SquareRoot | Unary::IntToFloat | Unary::FloatFromBits => {
+                RegClass::Float
+            }
         };
         self.define(class, |to| Instruction::Unary { operation, to, from })
     }
@@ -184,7 +198,8 @@ impl Builder {
     }
 
     fn assign(&mut self, values: &[VReg]) -> (Vec<(VReg, PReg)>, Vec<Overflow>) {
-        let (mut integers, mut floats) = (self.registers.arguments.iter(), self.registers.float_arguments.iter());
+        let (mut integers, mut floats) =
+            (self.registers.arguments.iter(), self.registers.float_arguments.iter());
         let (mut in_registers, mut overflow) = (Vec::new(), Vec::new());
         for &value in values {
             match if value.class() == RegClass::Float { floats.next() } else { integers.next() } {
@@ -204,7 +219,11 @@ pub fn compare(left: VReg, comparison: Comparison, right: impl Into<Operand<VReg
     Condition::Signed { comparison, left, right: right.into() }
 }
 
-pub fn compare_unsigned(left: VReg, comparison: Comparison, right: impl Into<Operand<VReg>>) -> Condition<VReg> {
+pub fn compare_unsigned(
+    left: VReg,
+    comparison: Comparison,
+    right: impl Into<Operand<VReg>>,
+) -> Condition<VReg> {
     Condition::Unsigned { comparison, left, right: right.into() }
 }
 

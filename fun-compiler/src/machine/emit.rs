@@ -3,7 +3,9 @@
 use super::allocate::{Allocated, AllocatedBlock, Step};
 use super::frame_table::CACHE_ENTRIES;
 use super::gate::Gate;
-use super::ir::{BlockId, Call, Callee, Data, DataId, Instruction, Location, RoutineId, Support, Symbol, Terminator, Word};
+use super::ir::{
+    BlockId, Call, Callee, Data, DataId, Instruction, Location, RoutineId, Support, Symbol, Terminator, Word,
+};
 use super::writer::Writer;
 use crate::support::{Id, IdVec};
 use crate::target::Isa;
@@ -23,7 +25,8 @@ pub fn emit(
     out.label(Symbol::Code);
     for (id, routine) in routines.iter().skip(if has_support { 0 } else { Support::ALL.len() }) {
         // Only letters and digits of a name reach the assembly.
-        let name: String = routine.name.chars().map(|c| if c.is_alphanumeric() || c == '.' { c } else { '_' }).collect();
+        let name: String =
+            routine.name.chars().map(|c| if c.is_alphanumeric() || c == '.' { c } else { '_' }).collect();
         function(&mut out, &format!("\"fun.{name}.{}\"", id.0), |out| {
             out.label(Symbol::Routine(id));
             RoutineWriter::new(routine, id, isa).write(out);
@@ -42,7 +45,8 @@ pub fn emit(
     text += "\t.section .data.rel.ro,\"aw\"\n";
     data.iter().filter(|(_, data)| has_addresses(data)).for_each(|(id, data)| constant(&mut text, id, data));
     if has_support {
-        let _ = writeln!(text, "\t.bss\n\t.p2align 6\n{}:\n\t.zero {}", Symbol::FrameCache, 4 * CACHE_ENTRIES);
+        let _ =
+            writeln!(text, "\t.bss\n\t.p2align 6\n{}:\n\t.zero {}", Symbol::FrameCache, 4 * CACHE_ENTRIES);
     }
     text + "\t.section .note.GNU-stack,\"\",%progbits\n"
 }
@@ -67,7 +71,9 @@ fn constant(text: &mut String, id: DataId, data: &Data) {
         };
     }
     for line in data.bytes.chunks(64) {
-        let escape = |&byte: &u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("\\{byte:03o}") };
+        let escape = |&byte: &u8| {
+            if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("\\{byte:03o}") }
+        };
         let _ = writeln!(text, "\t.ascii \"{}\"", line.iter().map(escape).collect::<String>());
     }
 }
@@ -91,7 +97,9 @@ impl<'a> RoutineWriter<'a> {
             match only_jumps(block) {
                 Some(to) if id.index() != 0 && to > id => destinations[id] = destinations[to],
                 // A loop of such blocks keeps at least one of them.
-                Some(to) if id.index() != 0 && only_jumps(&routine.blocks[to]).is_none() => destinations[id] = to,
+                Some(to) if id.index() != 0 && only_jumps(&routine.blocks[to]).is_none() => {
+                    destinations[id] = to
+                }
                 _ => {}
             }
         }

@@ -4,7 +4,10 @@
 
 use super::allocate::Allocated;
 use super::builder::Builder;
-use super::ir::{Address, Base, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine, RoutineId, Terminator};
+use super::ir::{
+    Address, Base, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine, RoutineId,
+    Terminator,
+};
 use super::stack::{Need, Needs, Uses};
 use crate::abi::{self, Field};
 use crate::ir::{Entry, TypeId, Types};
@@ -30,31 +33,57 @@ pub struct Gate {
 }
 
 impl Gate {
-    pub fn new(entry: &Entry, routine: RoutineId, allocated: &Allocated, need: Need, options: &Options) -> Self {
+    pub fn new(
+        entry: &Entry,
+        routine: RoutineId,
+        allocated: &Allocated,
+        need: Need,
+        options: &Options,
+    ) -> Self {
         let uses_context = need.uses != Uses::Nothing;
-        let is_changed = |&register: &PReg| uses_context || need.changes.contains(register) || allocated.changes.contains(register);
+        let is_changed = |&register: &PReg| {
+            uses_context || need.changes.contains(register) || allocated.changes.contains(register)
+        };
         Self {
             symbol: abi::export_symbol(&options.symbol_prefix, &entry.name),
             routine,
-            saved: options.target.isa().registers().host.preserved.iter().copied().filter(is_changed).collect(),
+            saved: options
+                .target
+                .isa()
+                .registers()
+                .host
+                .preserved
+                .iter()
+                .copied()
+                .filter(is_changed)
+                .collect(),
             uses_context,
             reserve: (need.uses == Uses::Runtime).then_some(need.reserve),
         }
     }
 }
 
-pub fn routine(entry: &Entry, parameters: &[TypeId], target: RoutineId, needs: &Needs, registers: &'static Registers) -> Routine {
+pub fn routine(
+    entry: &Entry,
+    parameters: &[TypeId],
+    target: RoutineId,
+    needs: &Needs,
+    registers: &'static Registers,
+) -> Routine {
     let mut builder = Builder::new(registers);
     let (code, uses) = (&mut builder, needs.of(target).uses);
     let uses_forcing = needs.uses_forcing && uses != Uses::Nothing;
     let class = |ty: TypeId| if ty == Types::FLOAT { RegClass::Float } else { RegClass::Int };
 
-    let incoming: Vec<(VReg, PReg)> = registers.host.arguments[1..].iter().map(|&register| (code.fresh(RegClass::Int), register)).collect();
+    let incoming: Vec<(VReg, PReg)> =
+        registers.host.arguments[1..].iter().map(|&register| (code.fresh(RegClass::Int), register)).collect();
     let rest = incoming[abi::REGISTER_WORDS].0;
     let word_at = |index: usize| Address::at(rest, index as i32 * abi::WORD);
     code.push(Instruction::Parameters(incoming.clone()));
     let arguments = parameters.iter().enumerate().map(|(index, &ty)| {
-        let word = index.checked_sub(abi::REGISTER_WORDS).map_or_else(|| incoming[index].0, |index| code.load(word_at(index)));
+        let word = index
+            .checked_sub(abi::REGISTER_WORDS)
+            .map_or_else(|| incoming[index].0, |index| code.load(word_at(index)));
         code.value_of(word, class(ty))
     });
     let arguments: Vec<VReg> = arguments.collect();
@@ -79,7 +108,8 @@ pub fn routine(entry: &Entry, parameters: &[TypeId], target: RoutineId, needs: &
     });
     let words: Vec<VReg> = results.into_iter().map(|result| code.bits_of(result)).collect();
     words.iter().skip(1).enumerate().for_each(|(index, &word)| code.store(word_at(index), word));
-    let status = if uses == Uses::Runtime { code.load(Address::field(Field::Attention)) } else { code.constant(0) };
+    let status =
+        if uses == Uses::Runtime { code.load(Address::field(Field::Attention)) } else { code.constant(0) };
     finish(code, words.first().copied(), status, uses_forcing);
 
     code.switch_to(trapped);
@@ -98,6 +128,7 @@ fn finish(code: &mut Builder, value: Option<VReg>, status: VReg, uses_forcing: b
         code.push(Instruction::Count { change: Change::Release, cell, is_boxed: false });
     }
     let [value_register, status_register] = code.registers.host.results;
-    let values = value.map(|value| (value, value_register)).into_iter().chain([(status, status_register)]).collect();
+    let values =
+        value.map(|value| (value, value_register)).into_iter().chain([(status, status_register)]).collect();
     code.end(Terminator::Leave { how: Leave::Return, values });
 }

@@ -65,40 +65,107 @@ pub enum Instruction<R> {
     Parameters(Vec<(R, PReg)>),
     /// Defines the parameter of a preserving routine, and comes first.
     ScratchParameter(R),
-    Constant { to: R, value: i64 },
+    Constant {
+        to: R,
+        value: i64,
+    },
     /// The address itself.
-    Address { to: R, address: Address<R> },
-    Binary { operation: Binary, to: R, left: R, right: Operand<R> },
+    Address {
+        to: R,
+        address: Address<R>,
+    },
+    Binary {
+        operation: Binary,
+        to: R,
+        left: R,
+        right: Operand<R>,
+    },
     /// `right` is not 0. `MIN / -1` is `MIN`, with remainder 0.
-    Divide { remainder: bool, to: R, left: R, right: R },
-    Float { operation: FloatBinary, to: R, left: R, right: R },
-    Unary { operation: Unary, to: R, from: R },
+    Divide {
+        remainder: bool,
+        to: R,
+        left: R,
+        right: R,
+    },
+    Float {
+        operation: FloatBinary,
+        to: R,
+        left: R,
+        right: R,
+    },
+    Unary {
+        operation: Unary,
+        to: R,
+        from: R,
+    },
     /// The register's class says whether a word is a float.
-    Load { to: R, address: Address<R>, width: Width },
-    Store { value: Operand<R>, address: Address<R>, width: Width },
+    Load {
+        to: R,
+        address: Address<R>,
+        width: Width,
+    },
+    Store {
+        value: Operand<R>,
+        address: Address<R>,
+        width: Width,
+    },
     /// Changes a count unless it is negative. Unless `is_boxed`, `cell` may be an immediate, which is skipped.
-    Count { change: Change, cell: R, is_boxed: bool },
+    Count {
+        change: Change,
+        cell: R,
+        is_boxed: bool,
+    },
     /// Pops a free list. If it is empty, calls [`Support::Refill`] with `words`, and traps if that gives 0.
-    Allocate { to: R, words: usize, site: Site<R> },
+    Allocate {
+        to: R,
+        words: usize,
+        site: Site<R>,
+    },
     /// Below the limit, calls [`Support::GrowStack`], and traps if that gives 0. It stands `before`
     /// a call of that routine, or of a closure.
-    CheckStack { before: Option<RoutineId>, site: Site<R> },
-    TrapIf { condition: Condition<R>, site: Site<R> },
+    CheckStack {
+        before: Option<RoutineId>,
+        site: Site<R>,
+    },
+    TrapIf {
+        condition: Condition<R>,
+        site: Site<R>,
+    },
     Call(Call<R>),
     /// Calls a preserving routine.
-    CallPreserving { routine: Support, argument: R },
+    CallPreserving {
+        routine: Support,
+        argument: R,
+    },
 }
 
 #[derive(Clone, Debug)]
 pub enum Terminator<R> {
-    Jump { to: BlockId, arguments: Vec<R> },
-    Branch { condition: Condition<R>, then: BlockId, otherwise: BlockId },
+    Jump {
+        to: BlockId,
+        arguments: Vec<R>,
+    },
+    Branch {
+        condition: Condition<R>,
+        then: BlockId,
+        otherwise: BlockId,
+    },
     /// `index` is in range.
-    Table { index: R, temporary: R, targets: Vec<BlockId> },
+    Table {
+        index: R,
+        temporary: R,
+        targets: Vec<BlockId>,
+    },
     /// A call that returns to the first exit, and whose labels land on the others.
-    Call { call: Call<R>, exits: Vec<BlockId> },
+    Call {
+        call: Call<R>,
+        exits: Vec<BlockId>,
+    },
     /// Pops the frame and leaves, with values in the given registers.
-    Leave { how: Leave, values: Vec<(R, PReg)> },
+    Leave {
+        how: Leave,
+        values: Vec<(R, PReg)>,
+    },
     /// Returns from a preserving routine.
     ReturnScratch(Operand<R>),
     Trap(Site<R>),
@@ -159,7 +226,8 @@ pub enum Support {
 }
 
 impl Support {
-    pub const ALL: [Self; 6] = [Self::Release, Self::FreeLarge, Self::Refill, Self::GrowStack, Self::Trap, Self::Unwind];
+    pub const ALL: [Self; 6] =
+        [Self::Release, Self::FreeLarge, Self::Refill, Self::GrowStack, Self::Trap, Self::Unwind];
 
     pub const fn id(self) -> RoutineId {
         RoutineId(self as u32)
@@ -258,12 +326,29 @@ pub enum Symbol {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Condition<R> {
-    Signed { comparison: Comparison, left: R, right: Operand<R> },
-    Unsigned { comparison: Comparison, left: R, right: Operand<R> },
+    Signed {
+        comparison: Comparison,
+        left: R,
+        right: Operand<R>,
+    },
+    Unsigned {
+        comparison: Comparison,
+        left: R,
+        right: Operand<R>,
+    },
     /// Whether `value & mask` is 0, or is not.
-    Bits { value: R, mask: i64, are_zero: bool },
+    Bits {
+        value: R,
+        mask: i64,
+        are_zero: bool,
+    },
     /// Whether the comparison's truth is `holds`. With NaNs, no other comparison is its opposite.
-    Float { comparison: Comparison, left: R, right: R, holds: bool },
+    Float {
+        comparison: Comparison,
+        left: R,
+        right: R,
+        holds: bool,
+    },
 }
 
 /// A constant, aligned to a word.
@@ -301,10 +386,16 @@ impl<R> Address<R> {
 impl<R> Condition<R> {
     pub fn negated(self) -> Self {
         match self {
-            Self::Signed { comparison, left, right } => Self::Signed { comparison: comparison.opposite(), left, right },
-            Self::Unsigned { comparison, left, right } => Self::Unsigned { comparison: comparison.opposite(), left, right },
+            Self::Signed { comparison, left, right } => {
+                Self::Signed { comparison: comparison.opposite(), left, right }
+            }
+            Self::Unsigned { comparison, left, right } => {
+                Self::Unsigned { comparison: comparison.opposite(), left, right }
+            }
             Self::Bits { value, mask, are_zero } => Self::Bits { value, mask, are_zero: !are_zero },
-            Self::Float { comparison, left, right, holds } => Self::Float { comparison, left, right, holds: !holds },
+            Self::Float { comparison, left, right, holds } => {
+                Self::Float { comparison, left, right, holds: !holds }
+            }
         }
     }
 }

@@ -113,7 +113,10 @@ impl Layout {
                 return Form::Constant(if is_enumeration { number } else { 2 * number + 1 });
             }
             let fields: Vec<_> = symbol.parameters.iter().map(|&slot| self.representation(slot)).collect();
-            Form::Cell(Rc::new(Shape::new(tags.next().expect("layout: the front end limits a type's symbols"), &fields)))
+            Form::Cell(Rc::new(Shape::new(
+                tags.next().expect("layout: the front end limits a type's symbols"),
+                &fields,
+            )))
         });
         forms.collect()
     }

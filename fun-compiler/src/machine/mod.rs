@@ -14,7 +14,6 @@ mod support;
 mod tidy;
 mod writer;
 
-pub use allocate::Frame;
 pub use gate::Gate;
 pub use ir::*;
 pub use writer::Writer;

@@ -40,22 +40,33 @@ impl<R: Copy> Instruction<R> {
             I::Float { operation, to, left, right } => {
                 I::Float { operation, left: f(left, Input), right: f(right, Input), to: f(to, Output) }
             }
-            I::Unary { operation, to, from } => I::Unary { operation, from: f(from, Input), to: f(to, Output) },
+            I::Unary { operation, to, from } => {
+                I::Unary { operation, from: f(from, Input), to: f(to, Output) }
+            }
             I::Load { to, address, width } => I::Load { address: address.map(f), to: f(to, Output), width },
-            I::Store { value, address, width } => I::Store { value: value.map(f), address: address.map(f), width },
+            I::Store { value, address, width } => {
+                I::Store { value: value.map(f), address: address.map(f), width }
+            }
             I::Count { change, cell, is_boxed } => I::Count { change, cell: f(cell, Input), is_boxed },
-            I::Allocate { to, words, ref site } => I::Allocate { to: f(to, Output), words, site: site.map(f) },
+            I::Allocate { to, words, ref site } => {
+                I::Allocate { to: f(to, Output), words, site: site.map(f) }
+            }
             I::CheckStack { before, ref site } => I::CheckStack { before, site: site.map(f) },
             I::TrapIf { condition, ref site } => I::TrapIf { condition: condition.map(f), site: site.map(f) },
             I::Call(ref call) => I::Call(call.map(f)),
-            I::CallPreserving { routine, argument } => I::CallPreserving { routine, argument: f(argument, Input) },
+            I::CallPreserving { routine, argument } => {
+                I::CallPreserving { routine, argument: f(argument, Input) }
+            }
         }
     }
 
     /// Whether it overwrites a link register, at least on a cold path.
     pub fn may_call(&self) -> bool {
         use Instruction as I;
-        let has_cold_call = matches!(self, I::Count { change: Change::Release, .. } | I::Allocate { .. } | I::CheckStack { .. });
+        let has_cold_call = matches!(
+            self,
+            I::Count { change: Change::Release, .. } | I::Allocate { .. } | I::CheckStack { .. }
+        );
         has_cold_call || matches!(self, I::TrapIf { .. } | I::Call(_) | I::CallPreserving { .. })
     }
 
@@ -89,8 +100,14 @@ impl<R: Copy> Terminator<R> {
         use Terminator as T;
         match *self {
             T::Jump { to, ref arguments } => T::Jump { to, arguments: all(arguments, Role::Input, f) },
-            T::Branch { condition, then, otherwise } => T::Branch { condition: condition.map(f), then, otherwise },
-            T::Table { index, temporary, ref targets } => T::Table { index: f(index, Role::Input), temporary: f(temporary, Role::Output), targets: targets.clone() },
+            T::Branch { condition, then, otherwise } => {
+                T::Branch { condition: condition.map(f), then, otherwise }
+            }
+            T::Table { index, temporary, ref targets } => T::Table {
+                index: f(index, Role::Input),
+                temporary: f(temporary, Role::Output),
+                targets: targets.clone(),
+            },
             T::Call { ref call, ref exits } => T::Call { call: call.map(f), exits: exits.clone() },
             T::Leave { how, ref values } => T::Leave { how, values: fixed(values, Role::InputIn, f) },
             T::ReturnScratch(value) => T::ReturnScratch(value.map(f)),
@@ -135,7 +152,11 @@ impl<R> Address<R> {
             Base::CallerFrame => Base::CallerFrame,
             Base::Symbol(symbol) => Base::Symbol(symbol),
         };
-        Address { base, index: self.index.map(|(index, shift)| (f(index, Role::Input), shift)), offset: self.offset }
+        Address {
+            base,
+            index: self.index.map(|(index, shift)| (f(index, Role::Input), shift)),
+            offset: self.offset,
+        }
     }
 }
 
@@ -149,7 +170,9 @@ impl<R> Condition<R> {
             Self::Unsigned { comparison, left, right } => {
                 Condition::Unsigned { comparison, left: f(left, Input), right: right.map(f) }
             }
-            Self::Bits { value, mask, are_zero } => Condition::Bits { value: f(value, Input), mask, are_zero },
+            Self::Bits { value, mask, are_zero } => {
+                Condition::Bits { value: f(value, Input), mask, are_zero }
+            }
             Self::Float { comparison, left, right, holds } => {
                 Condition::Float { comparison, left: f(left, Input), right: f(right, Input), holds }
             }

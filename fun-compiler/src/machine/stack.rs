@@ -5,7 +5,9 @@
 //! limit for the deepest run of frames that can follow a check.
 
 use super::allocate::Allocated;
-use super::ir::{Address, Base, BlockId, Callee, Instruction, Leave, Routine, RoutineId, Support, Terminator};
+use super::ir::{
+    Address, Base, BlockId, Callee, Instruction, Leave, Routine, RoutineId, Support, Terminator,
+};
 use super::tidy::predecessors;
 use crate::abi::Field;
 use crate::support::{Id, IdVec};
@@ -72,9 +74,12 @@ impl CallGraph {
         for (caller, summary) in routines.iter() {
             summary.callees.iter().for_each(|&callee| callers[callee].push(caller));
         }
-        let mut unknown: IdVec<RoutineId, usize> =
-            routines.values().map(|summary| summary.callees.len() + usize::from(summary.calls_closure)).collect();
-        let (mut bounded, mut ready) = (Vec::new(), Vec::from_iter(routines.ids().filter(|&id| unknown[id] == 0)));
+        let mut unknown: IdVec<RoutineId, usize> = routines
+            .values()
+            .map(|summary| summary.callees.len() + usize::from(summary.calls_closure))
+            .collect();
+        let (mut bounded, mut ready) =
+            (Vec::new(), Vec::from_iter(routines.ids().filter(|&id| unknown[id] == 0)));
         while let Some(routine) = ready.pop() {
             bounded.push(routine);
             for &caller in &callers[routine] {
@@ -96,7 +101,8 @@ impl CallGraph {
         let predecessors = predecessors(&routine.blocks);
         let mut is_checked: IdVec<BlockId, bool> = IdVec::default();
         for (id, block) in routine.blocks.ids().zip(routine.blocks.values_mut()) {
-            let mut checked = id.index() != 0 && predecessors[id].iter().all(|&earlier| is_checked.get(earlier) == Some(&true));
+            let mut checked = id.index() != 0
+                && predecessors[id].iter().all(|&earlier| is_checked.get(earlier) == Some(&true));
             block.instructions.retain(|instruction| match instruction {
                 Instruction::CheckStack { before: Some(callee), .. } if self.is_bounded[*callee] => false,
                 Instruction::CheckStack { .. } => !std::mem::replace(&mut checked, true),
@@ -107,13 +113,15 @@ impl CallGraph {
     }
 
     pub fn needs(&self, allocated: &IdVec<RoutineId, Allocated>) -> Needs {
-        let need = |id: RoutineId| Need { uses: self.routines[id].uses, changes: allocated[id].changes, reserve: 0 };
+        let need =
+            |id: RoutineId| Need { uses: self.routines[id].uses, changes: allocated[id].changes, reserve: 0 };
         let mut routines: IdVec<RoutineId, Need> = self.routines.ids().map(need).collect();
         let mut depths: IdVec<RoutineId, u64> = self.routines.ids().map(|_| 0).collect();
         let unbounded = self.routines.ids().filter(|&id| !self.is_bounded[id]);
         for id in self.bounded.iter().copied().chain(unbounded) {
             let callees = self.routines[id].callees.iter().copied().filter(|&callee| self.is_bounded[callee]);
-            depths[id] = allocated[id].frame.bytes as u64 + callees.clone().map(|callee| depths[callee]).max().unwrap_or(0);
+            depths[id] = allocated[id].frame.bytes as u64
+                + callees.clone().map(|callee| depths[callee]).max().unwrap_or(0);
             for callee in callees {
                 let Need { uses, changes, .. } = routines[callee];
                 routines[id].uses = routines[id].uses.max(uses);
@@ -138,9 +146,13 @@ fn summarise(routine: &Routine) -> Summary {
     for block in routine.blocks.values() {
         for instruction in &block.instructions {
             match instruction {
-                Instruction::Load { address, .. } | Instruction::Store { address, .. } => summary.access(address),
+                Instruction::Load { address, .. } | Instruction::Store { address, .. } => {
+                    summary.access(address)
+                }
                 Instruction::Count { .. } | Instruction::TrapIf { .. } => summary.raise(Uses::Context),
-                Instruction::Allocate { .. } | Instruction::CallPreserving { .. } => summary.raise(Uses::Runtime),
+                Instruction::Allocate { .. } | Instruction::CallPreserving { .. } => {
+                    summary.raise(Uses::Runtime)
+                }
                 Instruction::Call(call) => summary.call(call.callee),
                 // A check only stays before a call that is not bounded.
                 Instruction::CheckStack { .. }
@@ -157,7 +169,9 @@ fn summarise(routine: &Routine) -> Summary {
         match &block.terminator {
             Terminator::Call { call, .. } => summary.call(call.callee),
             Terminator::Leave { how: Leave::TailCall(callee), .. } => summary.call(*callee),
-            Terminator::Leave { how: Leave::Resume, .. } | Terminator::Trap(_) => summary.raise(Uses::Context),
+            Terminator::Leave { how: Leave::Resume, .. } | Terminator::Trap(_) => {
+                summary.raise(Uses::Context)
+            }
             Terminator::Leave { how: Leave::Return, .. }
             | Terminator::Jump { .. }
             | Terminator::Branch { .. }

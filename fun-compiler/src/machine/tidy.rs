@@ -50,7 +50,11 @@ fn reorder(blocks: &mut Blocks, priority: impl Fn(BlockId) -> u32) {
         }
     }
     let mut new_ids: IdVec<BlockId, BlockId> = blocks.ids().collect();
-    postorder.iter().rev().enumerate().for_each(|(index, &block)| new_ids[block] = BlockId::from_index(index));
+    postorder
+        .iter()
+        .rev()
+        .enumerate()
+        .for_each(|(index, &block)| new_ids[block] = BlockId::from_index(index));
     let mut old: IdVec<BlockId, _> = std::mem::take(blocks).into_values().map(Some).collect();
     *blocks = postorder.iter().rev().filter_map(|&block| old[block].take()).collect();
     for target in blocks.values_mut().flat_map(|block| block.terminator.targets_mut()) {
@@ -64,7 +68,8 @@ fn loop_depths(blocks: &Blocks) -> IdVec<BlockId, u32> {
     let mut depths: IdVec<BlockId, u32> = blocks.ids().map(|_| 0).collect();
     let mut last_header: IdVec<BlockId, Option<BlockId>> = blocks.ids().map(|_| None).collect();
     for header in blocks.ids() {
-        let mut work: Vec<BlockId> = predecessors[header].iter().copied().filter(|&latch| latch >= header).collect();
+        let mut work: Vec<BlockId> =
+            predecessors[header].iter().copied().filter(|&latch| latch >= header).collect();
         while let Some(block) = work.pop() {
             if block >= header && last_header[block].replace(header) != Some(header) {
                 depths[block] += 1;
@@ -80,7 +85,8 @@ fn spread_coldness(blocks: &mut Blocks) {
     for id in blocks.ids().skip(1) {
         let follows_cold = predecessors[id].iter().all(|&earlier| earlier >= id || blocks[earlier].is_cold);
         let block = &mut blocks[id];
-        block.is_cold |= follows_cold || matches!(block.terminator, Terminator::Trap(_) | Terminator::Unreachable);
+        block.is_cold |=
+            follows_cold || matches!(block.terminator, Terminator::Trap(_) | Terminator::Unreachable);
     }
 }
 
@@ -92,8 +98,18 @@ fn split_critical_edges(blocks: &mut Blocks) {
         }
         for to in blocks[id].terminator.successors().into_iter().filter(|&to| predecessors[to].len() > 1) {
             let terminator = Terminator::Jump { to, arguments: Vec::new() };
-            let edge = blocks.push(Block { parameters: Vec::new(), instructions: Vec::new(), terminator, is_cold: false });
-            blocks[id].terminator.targets_mut().into_iter().filter(|target| **target == to).for_each(|target| *target = edge);
+            let edge = blocks.push(Block {
+                parameters: Vec::new(),
+                instructions: Vec::new(),
+                terminator,
+                is_cold: false,
+            });
+            blocks[id]
+                .terminator
+                .targets_mut()
+                .into_iter()
+                .filter(|target| **target == to)
+                .for_each(|target| *target = edge);
         }
     }
 }
@@ -112,7 +128,11 @@ fn remove_dead_code(blocks: &mut Blocks, registers: usize) {
             work.append(&mut used);
         }
         if let Terminator::Jump { to, arguments } = &block.terminator {
-            blocks[*to].parameters.iter().zip(arguments).for_each(|(parameter, &argument)| inputs[parameter.vreg()].push(argument));
+            blocks[*to]
+                .parameters
+                .iter()
+                .zip(arguments)
+                .for_each(|(parameter, &argument)| inputs[parameter.vreg()].push(argument));
         } else {
             block.terminator.map(&mut |register, _| work.push(register));
         }
@@ -123,8 +143,10 @@ fn remove_dead_code(blocks: &mut Blocks, registers: usize) {
         work.append(&mut inputs[register.vreg()]);
     }
 
-    let kept: IdVec<BlockId, Vec<bool>> =
-        blocks.values().map(|block| block.parameters.iter().map(|parameter| is_used[parameter.vreg()]).collect()).collect();
+    let kept: IdVec<BlockId, Vec<bool>> = blocks
+        .values()
+        .map(|block| block.parameters.iter().map(|parameter| is_used[parameter.vreg()]).collect())
+        .collect();
     for block in blocks.values_mut() {
         block.parameters.retain(|parameter| is_used[parameter.vreg()]);
         block.instructions.retain(|instruction| {

@@ -88,9 +88,14 @@ impl Writer {
         const OP_CONST4U: u8 = 0x0c;
         const OP_PLUS: u8 = 0x22;
         const OP_BREG0: u8 = 0x70;
-        let expression = [&[OP_BREG0 + stack_pointer, 0, OP_DEREF, OP_CONST4U][..], &bytes.to_le_bytes(), &[OP_PLUS]].concat();
+        let expression =
+            [&[OP_BREG0 + stack_pointer, 0, OP_DEREF, OP_CONST4U][..], &bytes.to_le_bytes(), &[OP_PLUS]]
+                .concat();
         let encoded = [DEF_CFA_EXPRESSION, expression.len() as u8].into_iter().chain(expression);
-        self.line(format_args!(".cfi_escape {}", encoded.map(|byte| byte.to_string()).collect::<Vec<_>>().join(", ")));
+        self.line(format_args!(
+            ".cfi_escape {}",
+            encoded.map(|byte| byte.to_string()).collect::<Vec<_>>().join(", ")
+        ));
     }
 
     /// Must come right after a call of a routine.
@@ -101,7 +106,12 @@ impl Writer {
             Location::Slot(offset) => *offset,
             Location::Register(_) => unreachable!("emit: a call preserves no register"),
         });
-        self.frames.add(&return_address, self.frame.bytes, &offsets.collect::<Vec<_>>(), Details::Call(landings));
+        self.frames.add(
+            &return_address,
+            self.frame.bytes,
+            &offsets.collect::<Vec<_>>(),
+            Details::Call(landings),
+        );
     }
 
     pub(super) fn flush_cold_paths(&mut self) {
@@ -114,7 +124,12 @@ impl Writer {
                     saved_offset(index.expect("emit: the trap routine saves every register"))
                 }
             });
-            self.frames.add(&return_address, self.frame.bytes, &offsets.collect::<Vec<_>>(), Details::Trap(site.cause));
+            self.frames.add(
+                &return_address,
+                self.frame.bytes,
+                &offsets.collect::<Vec<_>>(),
+                Details::Trap(site.cause),
+            );
         }
     }
 

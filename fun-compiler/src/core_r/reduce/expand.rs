@@ -30,7 +30,12 @@ impl Reducer {
     }
 
     /// The clauses of `μ̃x.s` at data: each rebuilds `x` and goes on with `s`, through a join point.
-    pub(super) fn expand_receiver(&mut self, var: Var, mut body: Statement, steps: &mut Vec<Step>) -> Vec<Clause> {
+    pub(super) fn expand_receiver(
+        &mut self,
+        var: Var,
+        mut body: Statement,
+        steps: &mut Vec<Step>,
+    ) -> Vec<Clause> {
         let ty = self.tables.slot(var).ty;
         if self.tables.types.signature(ty).symbols.len() == 1 {
             let parameters = self.fresh_parameters(ty, 0);
@@ -49,13 +54,19 @@ impl Reducer {
     /// `⟨x | α⟩` at a declared type: takes one side apart and invokes the other.
     pub(super) fn expand_unknown_cut(&mut self, var: Var, covariable: Var) -> End {
         let ty = self.tables.slot(var).ty;
-        let (built, closure) = if self.tables.types.is_codata(ty) { (covariable, var) } else { (var, covariable) };
-        let clauses = self.expand(ty, |_, symbol, arguments| End::Invoke { var: closure, symbol, arguments }.into());
+        let (built, closure) =
+            if self.tables.types.is_codata(ty) { (covariable, var) } else { (var, covariable) };
+        let clauses =
+            self.expand(ty, |_, symbol, arguments| End::Invoke { var: closure, symbol, arguments }.into());
         End::Switch { var: built, clauses, default: None }
     }
 
     /// One clause for each symbol of `ty`, whose body is made from the symbol and fresh parameters.
-    fn expand(&mut self, ty: TypeId, mut body: impl FnMut(&mut Self, usize, Vec<Var>) -> Statement) -> Vec<Clause> {
+    fn expand(
+        &mut self,
+        ty: TypeId,
+        mut body: impl FnMut(&mut Self, usize, Vec<Var>) -> Statement,
+    ) -> Vec<Clause> {
         let clauses = (0..self.tables.types.signature(ty).symbols.len()).map(|symbol| {
             let parameters = self.fresh_parameters(ty, symbol);
             Clause { symbol, body: body(self, symbol, parameters.clone()), parameters }
@@ -69,6 +80,8 @@ impl Reducer {
     }
 
     fn local_id(&mut self, role: &str) -> DefId {
-        self.tables.titles.push(Title { name: format!("{}_{role}", self.source), source: self.source.clone() })
+        self.tables
+            .titles
+            .push(Title { name: format!("{}_{role}", self.source), source: self.source.clone() })
     }
 }

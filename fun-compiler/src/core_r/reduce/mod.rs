@@ -110,8 +110,11 @@ impl Reducer {
     }
 
     fn clauses(&mut self, clauses: Vec<core::Clause<Var>>) -> Vec<Clause> {
-        let reduced = (clauses.into_iter())
-            .map(|core::Clause { symbol, parameters, body }| Clause { symbol, parameters, body: self.statement(body) });
+        let reduced = (clauses.into_iter()).map(|core::Clause { symbol, parameters, body }| Clause {
+            symbol,
+            parameters,
+            body: self.statement(body),
+        });
         reduced.collect()
     }
 
@@ -154,11 +157,15 @@ impl Reducer {
             }
             Source::Local { definitions, body } => {
                 if !definitions.is_empty() {
-                    steps.push(Step::Local(definitions.into_iter().map(|local| self.definition(local)).collect()));
+                    steps.push(Step::Local(
+                        definitions.into_iter().map(|local| self.definition(local)).collect(),
+                    ));
                 }
                 Rest::Statement(*body)
             }
-            Source::Stop { stop, arguments } => Rest::End(End::Stop { stop, arguments: self.arguments(arguments, steps) }),
+            Source::Stop { stop, arguments } => {
+                Rest::End(End::Stop { stop, arguments: self.arguments(arguments, steps) })
+            }
         }
     }
 
@@ -185,10 +192,14 @@ impl Reducer {
             (Producer::Cocase { clauses, .. }, Consumer::Destruct { symbol, arguments, .. }) => {
                 self.select(symbol, arguments, clauses, None, steps)
             }
-            (Producer::Construct { symbol, arguments, .. }, Consumer::Covariable(var)) if self.wrapped_type(var).is_none() => {
+            (Producer::Construct { symbol, arguments, .. }, Consumer::Covariable(var))
+                if self.wrapped_type(var).is_none() =>
+            {
                 Rest::End(End::Invoke { var, symbol, arguments: self.arguments(arguments, steps) })
             }
-            (Producer::Cocase { clauses, .. }, Consumer::Covariable(var)) if self.wrapped_type(var).is_none() => {
+            (Producer::Cocase { clauses, .. }, Consumer::Covariable(var))
+                if self.wrapped_type(var).is_none() =>
+            {
                 Rest::End(End::Switch { var, clauses: self.clauses(clauses), default: None })
             }
             (Producer::Literal(literal), consumer) => {

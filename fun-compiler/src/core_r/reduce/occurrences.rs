@@ -48,8 +48,7 @@ impl Counter<'_> {
                 self.statement(body, depth);
             }
             Statement::Cut(producer, consumer) => {
-                let suspends =
-                    matches!(consumer, Consumer::MuTilde(var, _) if self.tables.types.is_codata(self.tables.slot(*var).ty));
+                let suspends = matches!(consumer, Consumer::MuTilde(var, _) if self.tables.types.is_codata(self.tables.slot(*var).ty));
                 self.producer(producer, depth + u32::from(suspends));
                 self.consumer(consumer, depth);
             }
@@ -58,7 +57,9 @@ impl Counter<'_> {
                 self.statement(otherwise, depth);
             }
             Statement::Primitive { consumer, .. } => self.consumer(consumer, depth),
-            Statement::Call { arguments, .. } | Statement::Stop { arguments, .. } => self.uses(arguments, depth),
+            Statement::Call { arguments, .. } | Statement::Stop { arguments, .. } => {
+                self.uses(arguments, depth)
+            }
             Statement::Local { definitions, body } => {
                 self.definitions(definitions, depth);
                 self.statement(body, depth);
@@ -98,7 +99,8 @@ impl Counter<'_> {
         for &var in vars {
             let var = self.aliases[var];
             let is_first = self.occurs[var] == Occurs::Never;
-            self.occurs[var] = if is_first && self.depths[var] == depth { Occurs::Once } else { Occurs::Otherwise };
+            self.occurs[var] =
+                if is_first && self.depths[var] == depth { Occurs::Once } else { Occurs::Otherwise };
         }
     }
 }

@@ -11,7 +11,9 @@ pub(super) type Frame = Option<(Var, core_r::Clause)>;
 impl Lineariser {
     /// Takes the last step if it makes a continuation off the heap that `end` passes to a routine.
     pub(super) fn take_frame(&self, steps: &mut Vec<core_r::Step>, end: &core_r::End) -> Frame {
-        let (core_r::End::Call { arguments, .. } | core_r::End::Invoke { arguments, .. }) = end else { return None };
+        let (core_r::End::Call { arguments, .. } | core_r::End::Invoke { arguments, .. }) = end else {
+            return None;
+        };
         let Some(core_r::Step::New { var, clauses }) = steps.last_mut() else { return None };
         if self.places.variables[*var] != Place::Stack || !arguments.contains(var) {
             return None;
@@ -43,7 +45,8 @@ impl Lineariser {
         live.bind(&labels);
 
         let call = Transfer { callee, arguments };
-        let exits: Vec<Exit> = labels.into_iter().zip(clauses).map(|(label, clause)| Exit { label, clause }).collect();
+        let exits: Vec<Exit> =
+            labels.into_iter().zip(clauses).map(|(label, clause)| Exit { label, clause }).collect();
         let end = if exits.is_empty() { End::Transfer(call) } else { End::Push { call, exits } };
         Suffix::new(end, copies, live)
     }
@@ -53,12 +56,18 @@ impl Lineariser {
     fn exits_of(&self, callee: Callee, arguments: &[Var], frame: &Frame) -> Vec<Var> {
         let last_parameter = match callee {
             Callee::Definition(id) => self.parameters[&id].last().map(|&var| self.places.variables[var]),
-            Callee::Invoke { var, symbol } => {
-                self.places.destructors.get(&(self.tables.slot(var).ty, symbol)).and_then(|places| places.last().copied())
-            }
+            Callee::Invoke { var, symbol } => self
+                .places
+                .destructors
+                .get(&(self.tables.slot(var).ty, symbol))
+                .and_then(|places| places.last().copied()),
         };
-        let (Some(Place::Return), Some(&result)) = (last_parameter, arguments.last()) else { return Vec::new() };
-        let is_local = |var: Var| self.continuations.contains_key(&var) || frame.as_ref().is_some_and(|frame| frame.0 == var);
+        let (Some(Place::Return), Some(&result)) = (last_parameter, arguments.last()) else {
+            return Vec::new();
+        };
+        let is_local = |var: Var| {
+            self.continuations.contains_key(&var) || frame.as_ref().is_some_and(|frame| frame.0 == var)
+        };
         let mut exits = vec![result];
         for &argument in arguments {
             if is_local(argument) && !exits.contains(&argument) {

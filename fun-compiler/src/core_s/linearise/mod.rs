@@ -17,7 +17,8 @@ use crate::support::Map;
 
 pub fn linearise(tiered: Tiered) -> Program {
     let Tiered { program, places, free } = tiered;
-    let parameters = program.definitions.iter().map(|definition| (definition.id, definition.parameters.clone()));
+    let parameters =
+        program.definitions.iter().map(|definition| (definition.id, definition.parameters.clone()));
     let mut lineariser = Lineariser {
         tables: program.tables,
         places,
@@ -62,7 +63,9 @@ struct Backwards {
 
 impl Backwards {
     fn substitute(&mut self, mut copies: Vec<(Var, Var)>, mut drops: Vec<Var>) {
-        if let Some(Step::Substitute { copies: later_copies, drops: later_drops }) = self.reversed_steps.last_mut() {
+        if let Some(Step::Substitute { copies: later_copies, drops: later_drops }) =
+            self.reversed_steps.last_mut()
+        {
             later_copies.append(&mut copies);
             later_drops.append(&mut drops);
         } else if !copies.is_empty() || !drops.is_empty() {
@@ -144,7 +147,11 @@ impl Lineariser {
         bodies.extend(default.map(|default| self.statement(default)));
         let (bodies, live) = self.alternatives(bodies, Free::default());
         let mut bodies = bodies.into_iter();
-        let clauses = heads.into_iter().zip(&mut bodies).map(|((symbol, parameters), body)| Clause { symbol, parameters, body });
+        let clauses = heads.into_iter().zip(&mut bodies).map(|((symbol, parameters), body)| Clause {
+            symbol,
+            parameters,
+            body,
+        });
         (clauses.collect(), bodies.next(), live)
     }
 
@@ -157,7 +164,11 @@ impl Lineariser {
                 live.groups.insert(id);
                 self.joins.insert(id, live);
                 self.continuations.insert(var, id);
-                let joins = clauses.into_iter().map(|Clause { parameters, body, .. }| Definition { id, parameters, body });
+                let joins = clauses.into_iter().map(|Clause { parameters, body, .. }| Definition {
+                    id,
+                    parameters,
+                    body,
+                });
                 Prepared::Joins(joins.collect())
             }
             core_r::Step::Local(group) => {
@@ -165,7 +176,11 @@ impl Lineariser {
                 self.joins.extend(group.iter().map(|join| (join.id, held.clone())));
                 let joins = group.into_iter().map(|core_r::Definition { id, parameters, body, .. }| {
                     let body = self.scope(&parameters, body);
-                    Definition { id, parameters, body: self.alternatives(vec![body], held.clone()).0.remove(0) }
+                    Definition {
+                        id,
+                        parameters,
+                        body: self.alternatives(vec![body], held.clone()).0.remove(0),
+                    }
                 });
                 Prepared::Joins(joins.collect())
             }
@@ -196,7 +211,9 @@ impl Lineariser {
                 let mut taken = Vec::new();
                 for (argument, operand) in arguments.iter_mut().zip(primitive.operands()) {
                     match operand {
-                        Operand::Read(_) => dying.extend(live.variables.insert(*argument).then_some(*argument)),
+                        Operand::Read(_) => {
+                            dying.extend(live.variables.insert(*argument).then_some(*argument))
+                        }
                         Operand::Take(_) => taken.push(argument),
                     }
                 }
@@ -204,7 +221,9 @@ impl Lineariser {
                 suffix.statement.substitute(Vec::new(), self.counted(dying.into_iter()));
                 (Step::Primitive { var, primitive, site, arguments }, copies)
             }
-            core_r::Step::Literal { var, .. } | core_r::Step::Let { var, .. } | core_r::Step::New { var, .. }
+            core_r::Step::Literal { var, .. }
+            | core_r::Step::Let { var, .. }
+            | core_r::Step::New { var, .. }
                 if !live.variables.remove(var) =>
             {
                 return;
@@ -247,7 +266,9 @@ impl Lineariser {
             core_r::End::Call { definition, arguments } if self.joins.contains_key(&definition) => {
                 self.jump(definition, arguments)
             }
-            core_r::End::Call { definition, arguments } => self.call(Callee::Definition(definition), arguments, frame),
+            core_r::End::Call { definition, arguments } => {
+                self.call(Callee::Definition(definition), arguments, frame)
+            }
             core_r::End::Stop { stop, mut arguments } => {
                 let mut live = Free::default();
                 let copies = self.use_up(&mut arguments, &mut live);
@@ -263,7 +284,11 @@ impl Lineariser {
     }
 
     /// Makes `vars` live. One that is counted and live already is replaced by a copy.
-    fn use_up<'a>(&mut self, vars: impl IntoIterator<Item = &'a mut Var>, live: &mut Free) -> Vec<(Var, Var)> {
+    fn use_up<'a>(
+        &mut self,
+        vars: impl IntoIterator<Item = &'a mut Var>,
+        live: &mut Free,
+    ) -> Vec<(Var, Var)> {
         let mut copies = Vec::new();
         for var in vars {
             let place = self.places.variables[*var];

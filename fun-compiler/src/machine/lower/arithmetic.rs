@@ -9,7 +9,8 @@ use regalloc2::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
     pub(super) fn arithmetic(&mut self, operation: Binary, mut left: Var, mut right: Var) -> VReg {
-        let commutes = matches!(operation, Binary::Add | Binary::Multiply | Binary::And | Binary::Or | Binary::Xor);
+        let commutes =
+            matches!(operation, Binary::Add | Binary::Multiply | Binary::And | Binary::Or | Binary::Xor);
         if commutes && matches!(self.value(left), Value::Int(_)) {
             std::mem::swap(&mut left, &mut right);
         }
@@ -18,7 +19,9 @@ impl Lowering<'_, '_> {
             return self.code.unary(Unary::Negate, right);
         }
         match (operation, self.register(left), self.operand(right)) {
-            (Binary::Subtract, left, Operand::Immediate(value)) => self.code.binary(Binary::Add, left, value.wrapping_neg()),
+            (Binary::Subtract, left, Operand::Immediate(value)) => {
+                self.code.binary(Binary::Add, left, value.wrapping_neg())
+            }
             (Binary::And, left, Operand::Immediate(mask)) => {
                 let result = self.code.binary(Binary::And, left, mask);
                 self.low_bits.insert(result, (left, mask));
@@ -96,7 +99,8 @@ fn round_toward_zero(code: &mut Builder, value: VReg, bits: u32) -> VReg {
 fn reciprocal(divisor: u64) -> (u64, u32) {
     let divisor = u128::from(divisor);
     let candidates = (0..63).map(|shift| ((1u128 << (64 + shift)).div_ceil(divisor), shift));
-    let mut exact = candidates.filter(|&(multiplier, shift)| multiplier * divisor - (1 << (64 + shift)) <= 2 << shift);
+    let mut exact =
+        candidates.filter(|&(multiplier, shift)| multiplier * divisor - (1 << (64 + shift)) <= 2 << shift);
     let (multiplier, shift) = exact.next().expect("lower: the error is below the divisor");
     (multiplier as u64, shift)
 }

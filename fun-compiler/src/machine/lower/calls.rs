@@ -6,23 +6,31 @@ use crate::abi::{Field, Helper};
 use crate::core_s::{self, End, Exit, Place, Transfer};
 use crate::ir::{Comparison, SiteId, Stop, Var};
 use crate::machine::builder::compare;
-use crate::machine::ir::{Address, Base, Call, Callee, Instruction, Leave, RoutineId, Support, Terminator, Width};
+use crate::machine::ir::{
+    Address, Base, Call, Callee, Instruction, Leave, RoutineId, Support, Terminator, Width,
+};
 use crate::machine::layout::Representation;
 use regalloc2::{PReg, RegClass, VReg};
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn enter(&mut self, task: &Task<'a>) {
-        let (parameters, result) = task.parameters.split_at(task.parameters.len() - usize::from(!self.is_tier_3));
+        let (parameters, result) =
+            task.parameters.split_at(task.parameters.len() - usize::from(!self.is_tier_3));
         self.values.extend(result.iter().map(|&var| (var, Value::Return)));
         let mut registers: Vec<VReg> = parameters.iter().map(|&var| self.fresh_for(var)).collect();
         let closure = self.code.fresh(RegClass::Int);
         self.code.receive(&registers, |code, mut fixed| {
-            fixed.extend(matches!(task.kind, TaskKind::Clause(_)).then_some((closure, code.registers.closure)));
+            fixed.extend(
+                matches!(task.kind, TaskKind::Clause(_)).then_some((closure, code.registers.closure)),
+            );
             code.push(Instruction::Parameters(fixed));
         });
         match &task.kind {
             TaskKind::Definition(id) => {
-                let incoming = std::mem::replace(&mut registers, parameters.iter().map(|&var| self.fresh_for(var)).collect());
+                let incoming = std::mem::replace(
+                    &mut registers,
+                    parameters.iter().map(|&var| self.fresh_for(var)).collect(),
+                );
                 let start = self.code.block_with(registers.clone());
                 self.code.enter(start, &incoming);
                 self.start = Some((*id, start));
@@ -48,8 +56,12 @@ impl<'a> Lowering<'a, '_> {
                 let arguments = self.give_all(arguments);
                 self.code.jump(start, &arguments);
             }
-            (core_s::Callee::Invoke { var, .. }, _) if self.value(var) == Value::Return => self.return_values(arguments),
-            (core_s::Callee::Invoke { var, .. }, _) if !is_tier_2 && !self.is_tier_3 => self.unwind_to(var, arguments),
+            (core_s::Callee::Invoke { var, .. }, _) if self.value(var) == Value::Return => {
+                self.return_values(arguments)
+            }
+            (core_s::Callee::Invoke { var, .. }, _) if !is_tier_2 && !self.is_tier_3 => {
+                self.unwind_to(var, arguments)
+            }
             (callee, _) => self.tail_call(callee, arguments),
         }
     }
@@ -91,7 +103,9 @@ impl<'a> Lowering<'a, '_> {
         for (exit, landing) in exits[1..].iter().zip(landings) {
             self.code.switch_to(landing);
             self.cells = cells.clone();
-            let [var] = exit.clause.parameters[..] else { unreachable!("lower: a label on the stack takes one value") };
+            let [var] = exit.clause.parameters[..] else {
+                unreachable!("lower: a label on the stack takes one value")
+            };
             let class = self.shared.representation(var).class();
             let payload = self.code.load_as(class, Address::field(Field::Payload), Width::Word);
             self.bind(var, payload);
@@ -100,7 +114,12 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Calls a helper, and traps if it returns 0.
-    pub(super) fn call_failing_helper(&mut self, helper: Helper, arguments: &[VReg], site: Option<SiteId>) -> VReg {
+    pub(super) fn call_failing_helper(
+        &mut self,
+        helper: Helper,
+        arguments: &[VReg],
+        site: Option<SiteId>,
+    ) -> VReg {
         let result = self.code.call_helper(helper, arguments);
         let site = self.site(None, site);
         self.code.push(Instruction::TrapIf { condition: compare(result, Comparison::Equal, 0), site });
@@ -120,7 +139,12 @@ impl<'a> Lowering<'a, '_> {
         let frame = self.code.address(Address::new(Base::CallerFrame, 0));
         let unwind = Callee::Routine(Support::Unwind.id());
         let passed = self.code.pass(&[frame, label]);
-        self.code.push(Instruction::Call(Call { callee: unwind, arguments: passed, results: Vec::new(), owned: Vec::new() }));
+        self.code.push(Instruction::Call(Call {
+            callee: unwind,
+            arguments: passed,
+            results: Vec::new(),
+            owned: Vec::new(),
+        }));
         arguments.iter().for_each(|&payload| self.code.store(Address::field(Field::Payload), payload));
         let mut values = self.code.pass(&arguments);
         values.push((label, self.code.registers.closure));
@@ -156,10 +180,14 @@ impl<'a> Lowering<'a, '_> {
     fn is_tier_2(&self, callee: core_s::Callee) -> bool {
         let program = self.shared.program;
         let last = match callee {
-            core_s::Callee::Definition(id) => self.shared.parameters[&id].last().map(|&var| self.shared.place(var)),
-            core_s::Callee::Invoke { var, symbol } => {
-                program.places.destructors.get(&(program.tables.slot(var).ty, symbol)).and_then(|places| places.last().copied())
+            core_s::Callee::Definition(id) => {
+                self.shared.parameters[&id].last().map(|&var| self.shared.place(var))
             }
+            core_s::Callee::Invoke { var, symbol } => program
+                .places
+                .destructors
+                .get(&(program.tables.slot(var).ty, symbol))
+                .and_then(|places| places.last().copied()),
         };
         last == Some(Place::Return)
     }

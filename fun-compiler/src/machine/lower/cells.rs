@@ -21,14 +21,16 @@ impl<'a> Lowering<'a, '_> {
         let value = match self.shared.layout.forms(ty)[symbol].clone() {
             Form::Constant(value) => Value::Int(value),
             Form::Wrapper => self.value(arguments[0]),
-            Form::Cell(shape) => match arguments.iter().map(|&var| constant_word(self.value(var))).collect() {
-                Some(words) => Value::Static(self.static_cell(&shape, words)),
-                None => {
-                    let cell = self.allocate(&shape);
-                    self.fill(cell, &shape.fields, arguments);
-                    self.hold_new(cell, shape)
+            Form::Cell(shape) => {
+                match arguments.iter().map(|&var| constant_word(self.value(var))).collect() {
+                    Some(words) => Value::Static(self.static_cell(&shape, words)),
+                    None => {
+                        let cell = self.allocate(&shape);
+                        self.fill(cell, &shape.fields, arguments);
+                        self.hold_new(cell, shape)
+                    }
                 }
-            },
+            }
         };
         self.values.insert(var, value);
     }
@@ -38,13 +40,17 @@ impl<'a> Lowering<'a, '_> {
         let (known, stored): (Vec<_>, Vec<_>) =
             captures.iter().copied().partition(|&(_, outer)| constant_word(self.value(outer)).is_some());
         let (stored, outer): (Vec<Var>, Vec<Var>) = stored.into_iter().unzip();
-        let fields = [Representation::Int].into_iter().chain(stored.iter().map(|&var| self.shared.representation(var)));
+        let fields = [Representation::Int]
+            .into_iter()
+            .chain(stored.iter().map(|&var| self.shared.representation(var)));
         let shape = Rc::new(Shape::new(0, &fields.collect::<Vec<_>>()));
         let known = known.into_iter().map(|(inner, outer)| (inner, self.value(outer))).collect();
         let environment = Rc::new(Environment { known, stored, shape: shape.clone() });
 
-        let routines: Vec<_> =
-            clauses.iter().map(|clause| self.shared.clause_routine(var, clause, self.source, environment.clone())).collect();
+        let routines: Vec<_> = clauses
+            .iter()
+            .map(|clause| self.shared.clause_routine(var, clause, self.source, environment.clone()))
+            .collect();
         let code = if let [routine] = routines[..] {
             Symbol::Routine(routine)
         } else {
@@ -70,7 +76,8 @@ impl<'a> Lowering<'a, '_> {
         let is_small = self.is_small(shape);
         let cell = if is_small {
             let site = self.site(None, None);
-            let cell = self.code.define(RegClass::Int, |to| Instruction::Allocate { to, words: shape.words, site });
+            let cell =
+                self.code.define(RegClass::Int, |to| Instruction::Allocate { to, words: shape.words, site });
             if self.shared.options.count_allocations {
                 let count = self.code.load(Address::field(Field::Allocations));
                 let count = self.code.binary(Binary::Add, count, 1);
@@ -114,10 +121,12 @@ impl<'a> Lowering<'a, '_> {
                 }
             };
             let count = self.code.load_part(Address::at(cell, cell::COUNT), Width::I32);
-            let (shared, done) = (self.code.provided(compare(count, Comparison::Equal, 1)), self.code.block());
+            let (shared, done) =
+                (self.code.provided(compare(count, Comparison::Equal, 1)), self.code.block());
 
             // A unique cell hands its references over. A field that was read twice has only one to give.
-            let mut unclaimed: Vec<_> = shape.fields.iter().filter(|field| field.representation.is_counted()).collect();
+            let mut unclaimed: Vec<_> =
+                shape.fields.iter().filter(|field| field.representation.is_counted()).collect();
             for heir in &heirs {
                 match unclaimed.iter().position(|field| field.offset == heir.offset) {
                     Some(position) => drop(unclaimed.remove(position)),

@@ -27,7 +27,10 @@ impl Lowering<'_, '_> {
         let (length, representation) = (self.register(length), self.shared.representation(element));
         self.trap_out_of_bounds_if(compare(length, Comparison::Less, 0), site);
         let too_long = self.site(Some(Trap::OutOfMemory), site);
-        self.code.push(Instruction::TrapIf { condition: compare(length, Comparison::Greater, MOST_ELEMENTS), site: too_long });
+        self.code.push(Instruction::TrapIf {
+            condition: compare(length, Comparison::Greater, MOST_ELEMENTS),
+            site: too_long,
+        });
 
         let element_words = if representation == Representation::Byte {
             let padded = self.code.binary(Binary::Add, length, 7);
@@ -65,13 +68,21 @@ impl Lowering<'_, '_> {
     }
 
     /// Checks the bounds of an array or a string.
-    pub(super) fn element(&mut self, container: Var, index: Var, of: Representation, site: Option<SiteId>) -> Address<VReg> {
+    pub(super) fn element(
+        &mut self,
+        container: Var,
+        index: Var,
+        of: Representation,
+        site: Option<SiteId>,
+    ) -> Address<VReg> {
         let (length, shift) = (self.length(container), if of == Representation::Byte { 0 } else { 3 });
         let position = self.operand(index);
         self.trap_out_of_bounds_if(compare_unsigned(length, Comparison::LessOrEqual, position), site);
         let container = self.register(container);
         match self.value(index) {
-            Value::Int(index @ 0..0x100_0000) => Address::at(container, cell::ELEMENTS + ((index as i32) << shift)),
+            Value::Int(index @ 0..0x100_0000) => {
+                Address::at(container, cell::ELEMENTS + ((index as i32) << shift))
+            }
             _ => Address::at(container, cell::ELEMENTS).indexed(self.register(index), shift),
         }
     }

@@ -19,7 +19,10 @@ mod switch;
 
 use self::ownership::Ownership;
 use super::builder::Builder;
-use super::ir::{Address, Base, BlockId, Cause, Convention, Data, DataId, Operand, Routine, RoutineId, Site, Symbol, Width, Word};
+use super::ir::{
+    Address, Base, BlockId, Cause, Convention, Data, DataId, Operand, Routine, RoutineId, Site, Symbol,
+    Width, Word,
+};
 use super::layout::{Layout, Representation, Shape};
 use super::{Module, support};
 use crate::abi::Trap;
@@ -39,7 +42,11 @@ pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Mod
         program,
         options,
         layout: Layout::of(&program.tables.types),
-        parameters: program.definitions.iter().map(|definition| (definition.id, &definition.parameters[..])).collect(),
+        parameters: program
+            .definitions
+            .iter()
+            .map(|definition| (definition.id, &definition.parameters[..]))
+            .collect(),
         definitions: Map::default(),
         bodies: program.definitions.iter().map(|definition| (definition.id, &definition.body)).collect(),
         waiting: VecDeque::new(),
@@ -131,7 +138,13 @@ impl<'a> Shared<'a> {
         routine
     }
 
-    fn clause_routine(&mut self, var: Var, clause: &'a Clause, source: &'a str, environment: Rc<Environment>) -> RoutineId {
+    fn clause_routine(
+        &mut self,
+        var: Var,
+        clause: &'a Clause,
+        source: &'a str,
+        environment: Rc<Environment>,
+    ) -> RoutineId {
         let name = format!("{source}.{}", self.program.tables.signature(var).symbols[clause.symbol].name);
         let (parameters, body) = (&clause.parameters[..], &clause.body);
         self.schedule(Task { name, source, parameters, body, kind: TaskKind::Clause(environment) })
@@ -224,11 +237,19 @@ impl<'a, 's> Lowering<'a, 's> {
             Value::Int(value) => self.code.constant(value),
             Value::Float(value) => {
                 let data = self.shared.constant(vec![Word::Bits(value.to_bits())], Vec::new());
-                self.code.load_as(RegClass::Float, Address::new(Base::Symbol(Symbol::Data(data)), 0), Width::Word)
+                self.code.load_as(
+                    RegClass::Float,
+                    Address::new(Base::Symbol(Symbol::Data(data)), 0),
+                    Width::Word,
+                )
             }
             Value::Static(data) => self.code.symbol(Symbol::Data(data)),
-            Value::Exit(index) => self.code.address(Address::new(Base::Frame, super::frame_table::label_offset(index))),
-            Value::Return => self.code.address(Address::new(Base::CallerFrame, super::frame_table::label_offset(0))),
+            Value::Exit(index) => {
+                self.code.address(Address::new(Base::Frame, super::frame_table::label_offset(index)))
+            }
+            Value::Return => {
+                self.code.address(Address::new(Base::CallerFrame, super::frame_table::label_offset(0)))
+            }
         }
     }
 
@@ -237,7 +258,11 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn operand(&mut self, var: Var) -> Operand<VReg> {
-        if let Value::Int(value) = self.value(var) { Operand::Immediate(value) } else { self.register(var).into() }
+        if let Value::Int(value) = self.value(var) {
+            Operand::Immediate(value)
+        } else {
+            self.register(var).into()
+        }
     }
 
     /// Uses up `var`: its reference goes wherever the value is put next.

@@ -66,7 +66,10 @@ impl Known {
 impl Ownership {
     pub fn own(&mut self, cell: VReg, representation: Representation) {
         if representation.is_counted() {
-            self.cells.insert(cell, Cell { holders: 1, lender: None, borrowers: Vec::new(), known: Known::of(representation) });
+            self.cells.insert(
+                cell,
+                Cell { holders: 1, lender: None, borrowers: Vec::new(), known: Known::of(representation) },
+            );
         }
     }
 
@@ -130,7 +133,8 @@ impl Ownership {
 
     /// The cells that a trap here must release.
     pub fn owned(&self) -> Vec<VReg> {
-        let owned = self.cells.iter().filter(|(_, entry)| entry.lender.is_none() && entry.known != Known::Immediate);
+        let owned =
+            self.cells.iter().filter(|(_, entry)| entry.lender.is_none() && entry.known != Known::Immediate);
         owned.map(|(&cell, _)| cell).collect()
     }
 
@@ -158,7 +162,9 @@ impl Ownership {
         for (&cell, entry) in &expected.cells {
             match (entry.lender, self.cells[&cell].lender) {
                 (None, Some(_)) => self.make_owned(cell, code),
-                (Some(_), None) => unreachable!("lower: a lender outlives the jumps to a join point that holds it"),
+                (Some(_), None) => {
+                    unreachable!("lower: a lender outlives the jumps to a join point that holds it")
+                }
                 (None, None) | (Some(_), Some(_)) => {}
             }
         }
@@ -185,7 +191,9 @@ impl Ownership {
         let mut owned = Vec::new();
         while let Some(cell) = self.abandoned.pop() {
             match self.cells.get(&cell) {
-                Some(entry) if entry.lender.is_none() => owned.extend((!owned.contains(&cell)).then_some(cell)),
+                Some(entry) if entry.lender.is_none() => {
+                    owned.extend((!owned.contains(&cell)).then_some(cell))
+                }
                 Some(entry) if entry.borrowers.is_empty() => {
                     self.leave_lender(cell);
                     self.cells.remove(&cell);

@@ -10,7 +10,13 @@ use crate::machine::layout::Representation;
 use regalloc2::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
-    pub(super) fn primitive(&mut self, var: Var, primitive: Primitive, site: Option<SiteId>, arguments: &[Var]) {
+    pub(super) fn primitive(
+        &mut self,
+        var: Var,
+        primitive: Primitive,
+        site: Option<SiteId>,
+        arguments: &[Var],
+    ) {
         use Primitive as P;
         let result = match primitive {
             P::Add => self.arithmetic(Binary::Add, arguments[0], arguments[1]),
@@ -64,8 +70,17 @@ impl Lowering<'_, '_> {
             P::GetForcing => self.read(var, Address::field(Field::Forcing), Width::Word),
 
             P::PrintInt | P::PrintIntLine | P::Print | P::PrintLine => {
-                let helper = if matches!(primitive, P::Print | P::PrintLine) { Helper::PrintString } else { Helper::PrintInt };
-                self.attempt(helper, arguments, Some(matches!(primitive, P::PrintIntLine | P::PrintLine)), site);
+                let helper = if matches!(primitive, P::Print | P::PrintLine) {
+                    Helper::PrintString
+                } else {
+                    Helper::PrintInt
+                };
+                self.attempt(
+                    helper,
+                    arguments,
+                    Some(matches!(primitive, P::PrintIntLine | P::PrintLine)),
+                    site,
+                );
                 return self.bind_unit(var);
             }
             P::SetRef => {
@@ -119,10 +134,15 @@ impl Lowering<'_, '_> {
 
         let bits = code.bits_of(value);
         let magnitude = code.binary(Binary::And, bits, i64::MAX);
-        code.jump_if(compare_unsigned(magnitude, Comparison::GreaterOrEqual, WHOLE_FROM.to_bits() as i64), done, &[value]);
+        code.jump_if(
+            compare_unsigned(magnitude, Comparison::GreaterOrEqual, WHOLE_FROM.to_bits() as i64),
+            done,
+            &[value],
+        );
         let truncated = code.unary(Unary::FloatToInt, value);
         let left = code.unary(Unary::IntToFloat, truncated);
-        let is_floor = Condition::Float { comparison: Comparison::LessOrEqual, left, right: value, holds: true };
+        let is_floor =
+            Condition::Float { comparison: Comparison::LessOrEqual, left, right: value, holds: true };
         code.jump_if(is_floor, rounded, &[truncated]);
         let below = code.binary(Binary::Add, truncated, -1);
         code.enter(rounded, &[below]);
@@ -141,7 +161,10 @@ impl Lowering<'_, '_> {
         let code = self.register(argument);
         let moved = self.code.binary(Binary::Xor, code, 0xd800);
         let moved = self.code.binary(Binary::Add, moved, -0x800);
-        self.trap_out_of_bounds_if(compare_unsigned(moved, Comparison::GreaterOrEqual, 0x11_0000 - 0x800), site);
+        self.trap_out_of_bounds_if(
+            compare_unsigned(moved, Comparison::GreaterOrEqual, 0x11_0000 - 0x800),
+            site,
+        );
         code
     }
 
@@ -161,7 +184,13 @@ impl Lowering<'_, '_> {
     }
 
     /// Calls a helper that can fail, with `flag` as its last argument.
-    fn attempt(&mut self, helper: Helper, arguments: &[Var], flag: Option<bool>, site: Option<SiteId>) -> VReg {
+    fn attempt(
+        &mut self,
+        helper: Helper,
+        arguments: &[Var],
+        flag: Option<bool>,
+        site: Option<SiteId>,
+    ) -> VReg {
         let mut words = self.words(arguments);
         words.extend(flag.map(|flag| self.code.constant(flag.into())));
         self.call_failing_helper(helper, &words, site)

@@ -20,10 +20,14 @@ impl<'a> Lowering<'a, '_> {
             match step {
                 Step::Substitute { copies, drops } => self.substitute(copies, drops),
                 Step::Literal { var, literal } => self.literal(*var, literal),
-                Step::Primitive { var, primitive, site, arguments } => self.primitive(*var, *primitive, *site, arguments),
+                Step::Primitive { var, primitive, site, arguments } => {
+                    self.primitive(*var, *primitive, *site, arguments)
+                }
                 Step::Let { var, symbol, arguments } => self.construct(*var, *symbol, arguments),
                 Step::New { var, captures, clauses } => self.close(*var, captures, clauses),
-                Step::Join { environment, definitions } => joins.extend(self.declare_joins(environment, definitions)),
+                Step::Join { environment, definitions } => {
+                    joins.extend(self.declare_joins(environment, definitions))
+                }
             }
         }
         self.settle();
@@ -32,7 +36,11 @@ impl<'a> Lowering<'a, '_> {
             let Join { block, cells } = self.joins[&definition.id].clone();
             self.code.switch_to(block);
             self.cells = Rc::unwrap_or_clone(cells);
-            definition.parameters.iter().zip(parameters).for_each(|(&var, register)| self.bind(var, register));
+            definition
+                .parameters
+                .iter()
+                .zip(parameters)
+                .for_each(|(&var, register)| self.bind(var, register));
             self.statement(&definition.body);
         }
     }
@@ -91,7 +99,12 @@ impl<'a> Lowering<'a, '_> {
 
     fn condition(&mut self, comparison: Comparison, [left, right]: [Var; 2]) -> Condition<VReg> {
         if self.shared.program.tables.slot(left).ty == Types::FLOAT {
-            return Condition::Float { comparison, left: self.register(left), right: self.register(right), holds: true };
+            return Condition::Float {
+                comparison,
+                left: self.register(left),
+                right: self.register(right),
+                holds: true,
+            };
         }
         let (left, comparison, right) = match self.value(left) {
             Value::Int(_) => (right, comparison.mirrored(), left),
@@ -107,15 +120,23 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Makes the blocks of a group of join points, and returns their parameters.
-    fn declare_joins(&mut self, environment: &[Var], definitions: &'a [Definition]) -> Vec<(&'a Definition, Vec<VReg>)> {
+    fn declare_joins(
+        &mut self,
+        environment: &[Var],
+        definitions: &'a [Definition],
+    ) -> Vec<(&'a Definition, Vec<VReg>)> {
         let held = environment.iter().filter_map(|&var| match self.value(var) {
             Value::Register(cell) => Some(cell),
             _ => None,
         });
         let cells = Rc::new(self.cells.restricted_to(held));
         let declared = definitions.iter().map(|definition| {
-            let parameters: Vec<VReg> = definition.parameters.iter().map(|&var| self.fresh_for(var)).collect();
-            self.joins.insert(definition.id, Join { block: self.code.block_with(parameters.clone()), cells: cells.clone() });
+            let parameters: Vec<VReg> =
+                definition.parameters.iter().map(|&var| self.fresh_for(var)).collect();
+            self.joins.insert(
+                definition.id,
+                Join { block: self.code.block_with(parameters.clone()), cells: cells.clone() },
+            );
             (definition, parameters)
         });
         declared.collect()

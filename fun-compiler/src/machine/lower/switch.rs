@@ -28,7 +28,9 @@ impl<'a> Lowering<'a, '_> {
 
         let is_held = matches!(self.value(var), Value::Register(_));
         let cells = std::mem::take(&mut self.cells);
-        for (clause, body) in clauses.iter().map(|clause| (Some(clause), &clause.body)).chain(default.map(|body| (None, body))) {
+        for (clause, body) in
+            clauses.iter().map(|clause| (Some(clause), &clause.body)).chain(default.map(|body| (None, body)))
+        {
             self.code.switch_to(clause.map_or(default_block, |clause| blocks[clause.symbol]));
             self.cells = cells.clone();
             match clause.map(|clause| (&forms[clause.symbol], clause)) {
@@ -48,7 +50,8 @@ impl<'a> Lowering<'a, '_> {
 
     fn dispatch_on_symbol(&mut self, scrutinee: VReg, forms: &[Form], blocks: &[BlockId]) {
         let of_kind = |wanted: bool| -> Vec<BlockId> {
-            let symbols = forms.iter().zip(blocks).filter(|(form, _)| matches!(form, Form::Cell(_)) == wanted);
+            let symbols =
+                forms.iter().zip(blocks).filter(|(form, _)| matches!(form, Form::Cell(_)) == wanted);
             symbols.map(|(_, &block)| block).collect()
         };
         let (cells, constants) = (of_kind(true), of_kind(false));
@@ -69,7 +72,10 @@ impl<'a> Lowering<'a, '_> {
     fn dispatch(&mut self, key: VReg, targets: &[BlockId]) {
         let mut sorted = targets.to_vec();
         sorted.sort_unstable();
-        let Some(commonest) = sorted.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0]) else { return };
+        let Some(commonest) = sorted.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])
+        else {
+            return;
+        };
         let tested: Vec<_> = (0..).zip(targets).filter(|&(_, &target)| target != commonest).collect();
         if tested.len() > MOST_COMPARISONS {
             let temporary = self.code.fresh(RegClass::Int);

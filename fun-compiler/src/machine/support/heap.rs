@@ -29,7 +29,8 @@ pub fn release(code: &mut Builder) {
     code.switch_to(large);
     code.mark_cold(large);
     let (emptied, [after_large]) = code.join();
-    let [words, counted] = [cell::LARGE_WORDS, cell::LARGE_COUNTED].map(|offset| code.load(Address::at(cell, offset)));
+    let [words, counted] =
+        [cell::LARGE_WORDS, cell::LARGE_COUNTED].map(|offset| code.load(Address::at(cell, offset)));
     release_fields(code, [cell, words, counted, waiting], emptied);
     code.switch_to(emptied);
     code.push(Instruction::CallPreserving { routine: Support::FreeLarge, argument: cell });
@@ -67,7 +68,11 @@ fn release_fields(code: &mut Builder, [cell, words, counted, waiting]: [VReg; 4]
     code.switch_to(shared);
     code.jump_if(compare(count, Less, 0), scanned, &[waiting_before]);
     let count = code.binary(Binary::Add, count, -1);
-    code.push(Instruction::Store { value: count.into(), address: Address::at(field, cell::COUNT), width: Width::I32 });
+    code.push(Instruction::Store {
+        value: count.into(),
+        address: Address::at(field, cell::COUNT),
+        width: Width::I32,
+    });
     code.enter(scanned, &[waiting_before]);
 
     let index = code.binary(Binary::Add, index, 1);

@@ -16,7 +16,9 @@ pub fn routines(registers: &'static Registers) -> Vec<Routine> {
     let preserving = Convention::Preserving { registers: usize::MAX };
     let routines = Support::ALL.into_iter().map(|routine| {
         let (name, convention, write): (_, _, fn(&mut Builder)) = match routine {
-            Support::Release => ("release", Convention::Preserving { registers: RELEASE_REGISTERS }, heap::release),
+            Support::Release => {
+                ("release", Convention::Preserving { registers: RELEASE_REGISTERS }, heap::release)
+            }
             Support::FreeLarge => ("free_large", preserving, heap::free_large),
             Support::Refill => ("refill", preserving, heap::refill),
             Support::GrowStack => ("grow_stack", preserving, unwind::grow_stack),

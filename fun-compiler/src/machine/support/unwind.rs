@@ -5,7 +5,9 @@ use crate::ir::Comparison::{Equal, Greater, Less, NotEqual};
 use crate::machine::builder::{Builder, compare, compare_unsigned, is_cell};
 use crate::machine::frame_table as table;
 use crate::machine::gate::TRAP_EXIT;
-use crate::machine::ir::{Address, Base, Binary, Call, Callee, Change, Instruction, Leave, Support, Symbol, Terminator, Width};
+use crate::machine::ir::{
+    Address, Base, Binary, Call, Callee, Change, Instruction, Leave, Support, Symbol, Terminator, Width,
+};
 use regalloc2::{RegClass, VReg};
 
 pub fn grow_stack(code: &mut Builder) {
@@ -83,7 +85,8 @@ fn resume_at(code: &mut Builder, label: VReg, frame: VReg, return_address: VReg,
     let (found, [stack, target]) = code.join();
     let on_stack = code.provided(is_cell(label));
     let pushed = if code.registers.call_pushes { abi::WORD } else { 0 };
-    let (at_entry, clause) = (code.address(Address::at(frame, -pushed)), code.load(Address::at(label, abi::cell::CODE)));
+    let (at_entry, clause) =
+        (code.address(Address::at(frame, -pushed)), code.load(Address::at(label, abi::cell::CODE)));
     code.jump(found, &[at_entry, clause]);
 
     code.switch_to(on_stack);
@@ -91,7 +94,8 @@ fn resume_at(code: &mut Builder, label: VReg, frame: VReg, return_address: VReg,
     code.jump_if(compare(offset, Equal, i64::from(table::label_offset(0))), found, &[frame, return_address]);
     let landings = list(code, entry, table::DETAILS);
     // Labels are 2 bytes apart, and landings 4.
-    let landing = code.load_part(Address::at(landings, -2 * table::label_offset(1)).indexed(offset, 1), Width::I32);
+    let landing =
+        code.load_part(Address::at(landings, -2 * table::label_offset(1)).indexed(offset, 1), Width::I32);
     let landing = offset_from(code, Symbol::Code, landing);
     code.enter(found, &[frame, landing]);
 
@@ -109,7 +113,9 @@ fn look_up(code: &mut Builder, return_address: VReg) -> VReg {
     let hash = code.binary(Binary::And, hash, table::CACHE_ENTRIES - 1);
     let cached = Address::at(code.symbol(Symbol::FrameCache), 0).indexed(hash, 2);
     let entries = code.address(Address::new(Base::Symbol(Symbol::FrameTable), table::FIRST_ENTRY));
-    let key_at = |code: &mut Builder, offset| code.load_part(Address::at(entries, table::RETURN_ADDRESS).indexed(offset, 0), Width::I32);
+    let key_at = |code: &mut Builder, offset| {
+        code.load_part(Address::at(entries, table::RETURN_ADDRESS).indexed(offset, 0), Width::I32)
+    };
 
     let (found, [offset]) = code.join();
     let guess = code.load_part(cached, Width::I32);
