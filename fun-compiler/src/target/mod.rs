@@ -1,0 +1,133 @@
+//! The architectures. Each is a table of registers and the printing of the machine IR.
+
+mod x86_64;
+
+use crate::machine::{Callee, Condition, Gate, Instruction, Leave, Location, Operand, Site, Writer};
+use regalloc2::{PReg, PRegSet, VReg};
+use std::fmt;
+
+/// An architecture that Fun generates code for, under Linux.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Target {
+    /// 64-bit x86.
+    X86_64,
+}
+
+/// A target triple that Fun cannot generate code for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnsupportedTarget {
+    triple: String,
+}
+
+/// Each architecture by its name in a triple.
+const ARCHITECTURES: &[(&str, Target)] = &[("x86_64", Target::X86_64)];
+
+impl Target {
+    /// The target for a triple such as `x86_64-unknown-linux-gnu`.
+    ///
+    /// # Errors
+    ///
+    /// If Fun has no code generator for the architecture, or the system is not Linux with glibc or musl.
+    pub fn from_triple(triple: &str) -> Result<Self, UnsupportedTarget> {
+        let is_linux = triple.ends_with("-linux-gnu") || triple.ends_with("-linux-musl");
+        let known = ARCHITECTURES.iter().find(|(name, _)| is_linux && triple.split('-').next() == Some(name));
+        known.map(|&(_, target)| target).ok_or_else(|| UnsupportedTarget { triple: triple.to_owned() })
+    }
+
+    pub(crate) fn isa(self) -> &'static dyn Isa {
+        match self {
+            Self::X86_64 => &x86_64::X86_64,
+        }
+    }
+}
+
+impl fmt::Display for UnsupportedTarget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let triples: Vec<String> =
+            ARCHITECTURES.iter().map(|(name, _)| format!("{name}-unknown-linux-gnu")).collect();
+        let (triple, triples) = (self.triple.escape_debug(), triples.join(", "));
+        write!(
+            f,
+            "Fun cannot generate code for the target `{triple}`; build for {triples} (or -musl) instead"
+        )
+    }
+}
+
+impl std::error::Error for UnsupportedTarget {}
+
+pub(crate) struct Registers {
+    /// For the allocator. The context register, the stack pointer and the scratch registers are not among them.
+    pub integers: &'static [PReg],
+    pub floats: &'static [PReg],
+    /// Free within one instruction of the machine IR. It carries the argument and the result of a preserving routine.
+    pub scratch: PReg,
+    pub float_scratch: PReg,
+    /// For the arguments and the results of Fun's own calls.
+    pub arguments: &'static [PReg],
+    pub float_arguments: &'static [PReg],
+    /// Holds the closure whose clause is called; not an argument register.
+    pub closure: PReg,
+    /// Whether a call pushes its return address, instead of leaving it in a link register.
+    pub call_pushes: bool,
+    pub host: HostConvention,
+}
+
+/// The part of the C convention that exports and helpers use.
+pub(crate) struct HostConvention {
+    pub arguments: [PReg; 6],
+    pub results: [PReg; 2],
+    /// The callee-saved registers that Fun uses, the context register among them.
+    pub preserved: &'static [PReg],
+}
+
+impl Registers {
+    pub fn allocatable(&self) -> impl Iterator<Item = PReg> + use<> {
+        self.integers.iter().chain(self.floats).copied()
+    }
+}
+
+/// Selects and prints the instructions of one architecture, with their unwind information.
+pub(crate) trait Isa {
+    fn registers(&self) -> &'static Registers;
+
+    /// Tightens the operands of an instruction that is neither a call nor an allocation, and returns what
+    /// it clobbers. They start as inputs in any register, then outputs in any register, maybe an input's.
+    fn constrain(&self, instruction: &Instruction<VReg>, operands: &mut [regalloc2::Operand]) -> PRegSet;
+
+    /// The size of a frame with `words` words below its return address. It may be 0 only if there are
+    /// none and the routine `calls` nothing; otherwise the return address must be stored in the top word.
+    fn frame_bytes(&self, words: usize, calls: bool) -> i32;
+
+    /// The lines that a file starts with.
+    fn directives(&self) -> &'static [&'static str];
+
+    fn gate(&self, out: &mut Writer, gate: &Gate);
+
+    /// Makes the frame and saves its registers, leaving the scratch register alone if there are any.
+    fn prologue(&self, out: &mut Writer);
+
+    fn copy(&self, out: &mut Writer, to: Location, from: Location);
+
+    /// Any instruction but a call.
+    fn instruction(&self, out: &mut Writer, instruction: &Instruction<Location>);
+
+    /// For a routine or a closure, nothing may follow the instruction that calls.
+    fn call(&self, out: &mut Writer, callee: Callee);
+
+    /// Calls the trap routine, and then [`Writer::trap_site`].
+    fn trap(&self, out: &mut Writer, site: &Site<Location>);
+
+    fn jump(&self, out: &mut Writer, label: &str);
+
+    fn branch(&self, out: &mut Writer, condition: Condition<Location>, label: &str);
+
+    /// `table` is from [`Writer::jump_table`]. `temporary` may be `index`.
+    fn jump_through(&self, out: &mut Writer, table: &str, index: Location, temporary: Location);
+
+    fn leave(&self, out: &mut Writer, how: Leave);
+
+    fn return_scratch(&self, out: &mut Writer, value: Operand<Location>);
+
+    fn unreachable(&self, out: &mut Writer);
+}

@@ -1,0 +1,178 @@
+//! x86-64, with the System V convention toward C. It uses nothing newer than SSE2.
+
+mod frames;
+mod instructions;
+mod operands;
+
+use super::{HostConvention, Isa, Registers};
+use crate::abi::WORD;
+use crate::machine::{
+    Binary, Callee, Condition, Gate, Instruction, Leave, Location, Operand, Site, Unary, Writer,
+};
+use regalloc2::{PReg, PRegSet, RegClass, VReg};
+
+pub struct X86_64;
+
+const fn integer(number: usize) -> PReg {
+    PReg::new(number, RegClass::Int)
+}
+
+const RAX: PReg = integer(0);
+const RCX: PReg = integer(1);
+const RDX: PReg = integer(2);
+const RBX: PReg = integer(3);
+const RBP: PReg = integer(5);
+const RSI: PReg = integer(6);
+const RDI: PReg = integer(7);
+const R8: PReg = integer(8);
+const R9: PReg = integer(9);
+const R10: PReg = integer(10);
+/// The scratch register.
+const R11: PReg = integer(11);
+const R12: PReg = integer(12);
+const R13: PReg = integer(13);
+const R14: PReg = integer(14);
+/// The context.
+const R15: PReg = integer(15);
+
+/// `xmm15` is the scratch register.
+const FLOATS: [PReg; 15] = {
+    let mut registers = [PReg::invalid(); 15];
+    let mut number = 0;
+    while number < registers.len() {
+        registers[number] = PReg::new(number, RegClass::Float);
+        number += 1;
+    }
+    registers
+};
+
+static REGISTERS: Registers = Registers {
+    integers: &[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, RBX, RBP, R12, R13, R14],
+    floats: &FLOATS,
+    scratch: R11,
+    float_scratch: PReg::new(15, RegClass::Float),
+    // Multiplication and division need `rax` and `rdx`, so arguments avoid them while they can.
+    arguments: &[RSI, RDI, RCX, R8, R9, R10, RDX, RBX, RBP, R12],
+    float_arguments: FLOATS.split_at(12).0,
+    closure: RAX,
+    call_pushes: true,
+    host: HostConvention {
+        arguments: [RDI, RSI, RDX, RCX, R8, R9],
+        results: [RAX, RDX],
+        preserved: &[RBX, RBP, R12, R13, R14, R15],
+    },
+};
+
+impl Isa for X86_64 {
+    fn registers(&self) -> &'static Registers {
+        &REGISTERS
+    }
+
+    fn constrain(&self, instruction: &Instruction<VReg>, operands: &mut [regalloc2::Operand]) -> PRegSet {
+        use regalloc2::Operand as Constraint;
+        let mut clobbers = PRegSet::empty();
+        let output = operands.len().saturating_sub(1);
+        match *instruction {
+            // `lea`, and `imul` by a small constant, have a destination of their own.
+            Instruction::Binary { operation: Binary::Add, .. }
+            | Instruction::Binary { operation: Binary::Multiply, right: Operand::Immediate(_), .. } => {}
+            Instruction::Binary { operation: Binary::MultiplyHigh, to, left, .. } => {
+                operands[0] = Constraint::reg_use_at_end(left);
+                operands[output] = Constraint::reg_fixed_def(to, RDX);
+                clobbers.add(RAX);
+            }
+            Instruction::Binary { operation, to, right, .. } => {
+                if let (
+                    Binary::ShiftLeft | Binary::ShiftRight | Binary::ShiftRightLogical,
+                    Operand::Register(count),
+                ) = (operation, right)
+                {
+                    operands[1] = Constraint::reg_fixed_use(count, RCX);
+                }
+                operands[output] = Constraint::reg_reuse_def(to, 0);
+            }
+            Instruction::Divide { remainder, to, left, right } => {
+                let (result, other) = if remainder { (RDX, RAX) } else { (RAX, RDX) };
+                let divisor = Constraint::reg_use_at_end(right);
+                operands.copy_from_slice(&[
+                    Constraint::reg_fixed_use(left, RAX),
+                    divisor,
+                    Constraint::reg_fixed_def(to, result),
+                ]);
+                clobbers.add(other);
+            }
+            Instruction::Float { to, .. }
+            | Instruction::Unary {
+                operation: Unary::Negate | Unary::FloatNegate | Unary::SquareRoot,
+                to,
+                ..
+            } => {
+                operands[output] = Constraint::reg_reuse_def(to, 0);
+            }
+            _ => {}
+        }
+        clobbers
+    }
+
+    /// The stack is only aligned for calls of C.
+    fn frame_bytes(&self, words: usize, _: bool) -> i32 {
+        WORD * (words as i32 + 1)
+    }
+
+    fn directives(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn gate(&self, out: &mut Writer, gate: &Gate) {
+        frames::gate(out, gate);
+    }
+
+    fn prologue(&self, out: &mut Writer) {
+        frames::prologue(out);
+    }
+
+    fn copy(&self, out: &mut Writer, to: Location, from: Location) {
+        instructions::copy(out, to, from);
+    }
+
+    fn instruction(&self, out: &mut Writer, instruction: &Instruction<Location>) {
+        instructions::instruction(out, instruction);
+    }
+
+    fn call(&self, out: &mut Writer, callee: Callee) {
+        frames::transfer(out, "call", callee);
+    }
+
+    fn trap(&self, out: &mut Writer, site: &Site<Location>) {
+        frames::trap(out, site);
+    }
+
+    fn jump(&self, out: &mut Writer, label: &str) {
+        out.line(format_args!("jmp {label}"));
+    }
+
+    fn branch(&self, out: &mut Writer, condition: Condition<Location>, label: &str) {
+        instructions::branch(out, condition, label);
+    }
+
+    fn jump_through(&self, out: &mut Writer, table: &str, index: Location, temporary: Location) {
+        let (index, temporary) = (operands::Word(index), operands::Word(temporary));
+        out.line(format_args!("lea {table}(%rip), %r11"));
+        out.line(format_args!("movslq (%r11,{index},4), {temporary}"));
+        out.line(format_args!("add %r11, {temporary}"));
+        out.line(format_args!("jmp *{temporary}"));
+    }
+
+    fn leave(&self, out: &mut Writer, how: Leave) {
+        frames::leave(out, how);
+    }
+
+    fn return_scratch(&self, out: &mut Writer, value: Operand<Location>) {
+        instructions::set(out, Location::Register(R11), value);
+        frames::leave(out, Leave::Return);
+    }
+
+    fn unreachable(&self, out: &mut Writer) {
+        out.line("ud2");
+    }
+}
