@@ -54,6 +54,8 @@ pub use target::{Target, UnsupportedTarget};
 #[doc(hidden)]
 pub mod abi;
 #[doc(hidden)]
+pub mod interpret;
+#[doc(hidden)]
 pub mod ir;
 #[doc(hidden)]
 pub mod package;

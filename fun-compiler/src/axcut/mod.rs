@@ -1,9 +1,11 @@
 //! AxCut (§8): the statements of CoreS, over signatures instead of data and codata.
 
 mod check;
+mod interpret;
 mod print;
 
 pub use check::check;
+pub use interpret::interpret;
 pub use print::print;
 
 use crate::core_s;

@@ -2,13 +2,16 @@
 
 mod argument;
 mod check;
+mod interpret;
 mod name;
+mod node;
 mod print;
 mod syntax;
 mod translate;
 
 pub use argument::{AnyArgument, ArgumentView};
 pub use check::check;
+pub use interpret::interpret;
 pub use name::name_arguments;
 pub use print::print;
 pub use syntax::*;
