@@ -1,8 +1,13 @@
 //! Monomorphic Fun: the whole language, resolved, typed and specialised. Every error in a program
 //! has been reported by now, and the polarity of every term is known.
 
+mod check;
 mod interpret;
+mod print;
 mod syntax;
+mod types;
 
+pub use check::check;
 pub use interpret::interpret;
+pub use print::print;
 pub use syntax::*;
