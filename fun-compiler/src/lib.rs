@@ -45,9 +45,12 @@ mod target;
 
 mod options;
 #[doc(hidden)]
+pub mod pipeline;
+#[doc(hidden)]
 pub use machine::assemble;
 
 pub use options::Options;
+pub use pipeline::Stage;
 pub use target::{Target, UnsupportedTarget};
 
 // What several stages share.
