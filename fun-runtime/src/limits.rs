@@ -50,3 +50,9 @@ pub fn allocations() -> u64 {
     let context = Context::current();
     context.field(Field::Allocations).get() + context.with_heap(|heap, _| heap.large_allocations)
 }
+
+/// Lets only `count` more large cells be allocated on this thread, so that tests can make each allocation fail.
+pub fn ration_large_allocations(count: u64) {
+    Context::current()
+        .with_heap(|heap, _| heap.most_large_allocations = heap.large_allocations.saturating_add(count));
+}

@@ -39,6 +39,8 @@ pub struct Heap {
     chunks: Chunks,
     large: Usage,
     pub large_allocations: u64,
+    /// A large allocation fails, as if at the limit, when `large_allocations` has reached this.
+    pub most_large_allocations: u64,
     pub limit: usize,
     /// A quarter more than the most that a sweep has had to leave, so growth pays for each sweep.
     sweep_above: usize,
@@ -54,6 +56,7 @@ impl Heap {
             chunks: Chunks::new(),
             large: Usage { cells: 0, bytes: 0 },
             large_allocations: 0,
+            most_large_allocations: u64::MAX,
             limit,
             sweep_above: FIRST_SWEEP,
             tidy_above_chunks: SPARE_CHUNKS,
@@ -76,7 +79,7 @@ impl Heap {
     /// The address of a new large cell, with its two sizes written.
     pub fn allocate_large(&mut self, words: u64, counted: u64, lists: &FreeLists) -> Option<usize> {
         // Under `isize::MAX`, with room to spare for the sums of sizes.
-        if words > (usize::MAX / 4 / WORD) as u64 {
+        if words > (usize::MAX / 4 / WORD) as u64 || self.large_allocations >= self.most_large_allocations {
             return None;
         }
         let layout = large_layout(words);
