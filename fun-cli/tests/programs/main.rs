@@ -1,0 +1,82 @@
+//! Runs each program of `tests/programs`, and each `fun` block of the manual, in every mode, and compares
+//! what it does with what its comments expect. `tests/programs/README.md` describes the comments.
+
+mod expectation;
+mod program;
+#[path = "../support/mod.rs"]
+mod support;
+
+use expectation::Expectation;
+use libtest_mimic::{Arguments, Trial};
+use program::Program;
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+/// The programs whose `//allocations` bound the compiler meets. The others run for their results alone.
+const BOUNDS_MET: &[&str] = &["optimised/plain_recursion"];
+
+/// One way to run a program.
+struct Mode {
+    name: &'static str,
+    /// What starts `fun`. For another target, this is that target's `fun` in an emulator.
+    command: fn() -> Command,
+    flags: &'static [&'static str],
+    /// Whether it is fast and lean enough for `//big` programs and `//megabytes` bounds.
+    is_fast: bool,
+}
+
+const fn mode(name: &'static str, flags: &'static [&'static str], is_fast: bool) -> Mode {
+    Mode { name, command: support::fun, flags, is_fast }
+}
+
+const MODES: &[Mode] = &[
+    mode("native", &[], true),
+    mode("counted", &["--stats"], true),
+    mode("O0", &["-O0", "--stats"], true),
+    mode("check_heap", &["--check-heap", "--stats"], false),
+    mode("fun", &["--interpret", "fun"], false),
+    mode("core", &["--interpret", "core"], false),
+    mode("naive_core", &["--interpret", "core", "--naive-translation"], false),
+    mode("axcut", &["--interpret", "axcut"], false),
+];
+
+fn main() -> ExitCode {
+    let programs = program::find_all(Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap());
+    for name in BOUNDS_MET {
+        assert!(programs.iter().any(|program| program.name == *name), "there is no program {name}");
+    }
+    let trials = programs.leak().iter().flat_map(trials).collect();
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+fn trials(program: &'static Program) -> Vec<Trial> {
+    let name = |mode| format!("{}::{mode}", program.name);
+    let expected = match Expectation::read(&program.source) {
+        Ok(expected) => &*Box::leak(Box::new(expected)),
+        Err(problem) => return vec![Trial::test(name("comments"), || Err(problem.into()))],
+    };
+    if !expected.runs {
+        return vec![Trial::test(name("check"), move || {
+            let outcome = program.execute(support::fun().arg("check"), &[]);
+            Ok(expected.judge_check(&outcome, &program.shown_as())?)
+        })];
+    }
+    let modes = MODES.iter().filter(|mode| mode.is_fast || !expected.is_big);
+    modes.map(|mode| Trial::test(name(mode.name), move || Ok(run(program, expected, mode)?))).collect()
+}
+
+fn run(program: &Program, expected: &Expectation, mode: &Mode) -> Result<(), String> {
+    let outcome =
+        program.execute((mode.command)().args(["run", "--verify"]).args(mode.flags), &expected.arguments);
+    expected.judge_run(&outcome)?;
+    if mode.is_fast {
+        expected.judge_memory(&outcome)?;
+    }
+    if mode.flags.contains(&"--stats") {
+        expected.judge_leaks(&outcome)?;
+    }
+    if mode.name == "counted" && BOUNDS_MET.contains(&program.name.as_str()) {
+        expected.judge_allocations(&outcome)?;
+    }
+    Ok(())
+}
