@@ -34,6 +34,8 @@ pub mod core;
 #[doc(hidden)]
 pub mod core_r;
 
+mod optimise;
+
 #[doc(hidden)]
 pub mod core_s;
 
@@ -46,10 +48,10 @@ mod target;
 mod options;
 #[doc(hidden)]
 pub mod pipeline;
-#[doc(hidden)]
-pub use machine::assemble;
 
 pub use options::Options;
+#[doc(hidden)]
+pub use options::Pass;
 pub use pipeline::Stage;
 pub use target::{Target, UnsupportedTarget};
 

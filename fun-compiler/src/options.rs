@@ -20,6 +20,9 @@ pub struct Options {
     pub naive_translation: bool,
     /// What the symbols of the exports start with: ASCII letters, digits and `_`.
     pub symbol_prefix: String,
+    /// The optimisations to leave out.
+    #[doc(hidden)]
+    pub skip: Vec<Pass>,
 }
 
 impl Default for Options {
@@ -32,6 +35,50 @@ impl Default for Options {
             verify: false,
             naive_translation: false,
             symbol_prefix: "fun".to_owned(),
+            skip: Pass::ALL.to_vec(),
         }
     }
+}
+
+impl Options {
+    pub(crate) fn runs(&self, pass: Pass) -> bool {
+        self.optimize && !self.skip.contains(&pass)
+    }
+}
+
+macro_rules! passes {
+    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+        /// An optimisation that can be skipped, to find a fault or to measure it. They change between releases.
+        #[doc(hidden)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Pass {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Pass {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+    };
+}
+
+passes! {
+    /// Runs harmless by-name terms at once.
+    Harmless "harmless",
+    /// Inlines, specialises, folds, and cancels constructors against matches.
+    Simplify "simplify",
+    UnboxParameters "unbox-parameters",
+    UnboxResults "unbox-results",
+    /// Tests a base case before the recursive call.
+    Peel "peel",
+    /// Turns recursion under `+`, `*` or a constructor into a loop.
+    Recursion "recursion",
+    Borrow "borrow",
+    /// Makes new cells in dying ones.
+    Reuse "reuse",
+    /// Uses conditional moves.
+    Select "select",
 }

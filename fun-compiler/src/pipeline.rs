@@ -4,9 +4,9 @@
 
 use crate::core::{Core, CoreV, Translation};
 use crate::core_r::Wrap;
-use crate::options::Options;
-use crate::support::on_large_stack;
-use crate::{axcut, core, core_r, core_s, kernel, machine, mono, shrink};
+use crate::options::{Options, Pass};
+use crate::support::{IdSet, on_large_stack};
+use crate::{axcut, core, core_r, core_s, kernel, machine, mono, optimise, shrink};
 use std::fmt::Display;
 
 /// A form that a program takes on its way to native code.
@@ -58,7 +58,17 @@ pub fn to_core_v(program: &mono::Program, options: &Options) -> CoreV {
 }
 
 pub fn to_core_r(program: &mono::Program, options: &Options) -> core_r::Program {
-    checked("reduce", core_r::reduce(to_core_v(program, options), wrap(options)), core_r::check, options)
+    let program = to_core_v(program, options);
+    let eager =
+        if options.runs(Pass::Harmless) { optimise::harmless_terms(&program) } else { IdSet::default() };
+    let mut program =
+        checked("reduce", core_r::reduce(program, wrap(options), eager), core_r::check, options);
+    if options.optimize {
+        optimise::optimise(&mut program, options, |pass, program| {
+            _ = checked(pass, program, |program| core_r::check(program), options)
+        });
+    }
+    program
 }
 
 /// Tiers come before counting: what a continuation on the stack uses stays in its routine, uncopied.

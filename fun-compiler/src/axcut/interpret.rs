@@ -35,7 +35,10 @@ pub fn interpret(
     let definition = machine.definition(id);
     machine.arguments = entry::arguments(&program.tables, &definition.parameters, arguments)?;
     machine.receive(&definition.parameters);
-    machine.run(&definition.body).map_err(|halt| halt.within(&program.tables.titles, machine.running))
+    machine.run(&definition.body).map_err(|halt| {
+        let source = halt.site().and_then(|site| program.tables.sources.get(&site));
+        halt.within(&program.tables.titles, source.copied().unwrap_or(machine.running))
+    })
 }
 
 struct Machine<'p, 'o> {
@@ -183,7 +186,7 @@ impl<'p> Machine<'p, '_> {
             }
             Callee::Invoke { var, symbol } => {
                 let Clause { parameters, body, .. } = match self.take(var) {
-                    Value::Exit { frame, exit } => self.resume(frame, exit),
+                    Value::Exit { frame, exit } => &self.resume(frame, exit)[symbol],
                     closure => self.invoke(closure, symbol, exits)?,
                 };
                 (parameters, body)
@@ -222,14 +225,14 @@ impl<'p> Machine<'p, '_> {
         if bytes > self.stack_bytes { Err(Trap::StackOverflow) } else { Ok(()) }
     }
 
-    fn resume(&mut self, frame: usize, exit: u32) -> &'p Clause {
+    fn resume(&mut self, frame: usize, exit: u32) -> &'p [Clause] {
         let Some(&Frame { exits, saved, owner }) = self.frames.get(frame) else {
             stuck("a label outlives its frame")
         };
         self.frames.truncate(frame);
         self.restore(saved);
         self.running = owner;
-        &exits[exit as usize].clause
+        &exits[exit as usize].clauses
     }
 
     fn restore(&mut self, length: usize) {

@@ -26,9 +26,9 @@ fn statement(out: &mut Printer, whole: &Statement) {
         End::Push { call, exits } => {
             out.write("push ");
             transfer(out, call);
-            for Exit { label, clause } in exits {
+            for Exit { label, clauses: all } in exits {
                 named(out, " frame ", label);
-                clauses(out, *label, std::slice::from_ref(clause), None, statement);
+                clauses(out, *label, all, None, statement);
             }
         }
         End::Jump { join, arguments } => {

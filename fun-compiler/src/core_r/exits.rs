@@ -15,7 +15,7 @@ use super::free::{Free, FreeTable};
 use super::{Definition, End, Program, Statement, Step};
 use crate::core_s::{Place, Places};
 use crate::ir::{DefId, Side, Tables, TypeId, Var};
-use crate::support::{Map, Set};
+use crate::support::{Graph, Map, Set};
 
 /// The paper's scheme: every continuation is on the heap.
 pub fn all_on_heap(tables: &Tables) -> Places {
@@ -78,35 +78,13 @@ enum Node {
     Joins(DefId),
 }
 
-#[derive(Default)]
-struct Graph {
-    seeds: Vec<Node>,
-    edges: Map<Node, Vec<Node>>,
-}
-
-impl Graph {
-    fn edge(&mut self, from: Node, to: Node) {
-        self.edges.entry(from).or_default().push(to);
-    }
-
-    fn reach(&mut self) -> Set<Node> {
-        let mut reached = Set::default();
-        while let Some(node) = self.seeds.pop() {
-            if reached.insert(node) {
-                self.seeds.extend(self.edges.remove(&node).unwrap_or_default());
-            }
-        }
-        reached
-    }
-}
-
 struct Analysis<'a> {
     tables: &'a Tables,
     free: &'a FreeTable,
     /// If the start of an edge is on the heap, its end must be.
-    heap: Graph,
+    heap: Graph<Node>,
     /// The start of an edge is passed as its end.
-    flows: Graph,
+    flows: Graph<Node>,
     returns: Set<Node>,
 }
 

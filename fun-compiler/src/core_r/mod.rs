@@ -8,10 +8,11 @@ mod print;
 mod reduce;
 mod syntax;
 mod tiers;
+mod walk;
 
 pub use check::check;
 pub use free::{Free, FreeTable};
 pub use print::print;
 pub use reduce::{Wrap, reduce};
 pub use syntax::*;
-pub use tiers::{Tiered, choose_tiers};
+pub use tiers::{Tiered, choose_tiers, hoist_routines};

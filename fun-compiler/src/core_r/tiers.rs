@@ -20,16 +20,8 @@ pub struct Tiered {
 pub fn choose_tiers(mut program: Program, wrap: Wrap) -> Tiered {
     // The analysis needs routines hoisted, and hoisting needs to know the heap continuations. The
     // analysis foresees the second hoisting, so the loop runs at most twice.
+    hoist_routines(&mut program);
     let mut free = FreeTable::of(&program);
-    let is_object: IdSet<_> = free
-        .closures
-        .keys()
-        .copied()
-        .filter(|&var| program.tables.slot(var).side == Side::Producer)
-        .collect();
-    if hoist(&mut program, &free, |var| is_object.contains(var)) {
-        free = FreeTable::of(&program);
-    }
     loop {
         let places = match wrap {
             Wrap::Primitives => all_on_heap(&program.tables),
@@ -40,4 +32,13 @@ pub fn choose_tiers(mut program: Program, wrap: Wrap) -> Tiered {
         }
         free = FreeTable::of(&program);
     }
+}
+
+/// Hoists the local definitions that return, and the join points that an object jumps to.
+pub fn hoist_routines(program: &mut Program) {
+    let free = FreeTable::of(program);
+    let objects =
+        free.closures.keys().copied().filter(|&var| program.tables.slot(var).side == Side::Producer);
+    let objects: IdSet<_> = objects.collect();
+    hoist(program, &free, |var| objects.contains(var));
 }

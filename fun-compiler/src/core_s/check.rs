@@ -13,7 +13,8 @@
 //!
 //! Places
 //! - Integers and floats, and nothing else, are `Plain`. `Return`, `Stack` and `Either` are
-//!   continuations with one symbol, and `Return` is only the last parameter of a routine.
+//!   continuations, with one symbol unless they are only returned to. `Return` is only the last
+//!   parameter of a routine.
 //! - Fields, captures and the results of steps are `Plain` or `Heap`.
 //! - A clause's parameters have the places of its symbol's. An argument has its parameter's, or is
 //!   `Return` passed as `Stack`, or a continuation passed as `Either`.
@@ -250,13 +251,17 @@ impl<'a> Checker<'a> {
         ensure!(is_first_last, "the last argument of a push is not its first exit");
         target.parameters.pop();
         let outer = self.typing.enter();
-        for exit in exits {
-            self.bind(exit.label)?;
+        for (index, exit) in exits.iter().enumerate() {
+            self.bind_continuation(exit.label, index == 0)?;
             self.expect_place(exit.label, Place::Stack)?;
         }
         self.call(call, &target.parameters)?;
         self.typing.leave(outer);
-        exits.iter().try_for_each(|exit| self.branch(self.typing.declared(exit.label)?.ty, &exit.clause))
+        exits.iter().try_for_each(|exit| {
+            let ty = self.typing.declared(exit.label)?.ty;
+            self.typing.all_in_order(ty, exit.clauses.iter().map(|clause| clause.symbol))?;
+            exit.clauses.iter().try_for_each(|clause| self.branch(ty, clause))
+        })
     }
 
     /// Uses up the closure that `call` invokes, if any.
@@ -326,6 +331,10 @@ impl<'a> Checker<'a> {
     }
 
     fn bind(&mut self, var: Var) -> Checked<Slot> {
+        self.bind_continuation(var, self.body.returns == Some(var))
+    }
+
+    fn bind_continuation(&mut self, var: Var, is_only_returned_to: bool) -> Checked<Slot> {
         let slot = self.typing.bind(var)?;
         self.typing.reduced(var)?;
         let place = self.place(var);
@@ -335,9 +344,11 @@ impl<'a> Checker<'a> {
                 reject!("{} is `Return`, but not the last parameter of a routine", self.typing.name(var))
             }
             Place::Return | Place::Stack | Place::Either => {
+                let can_be_label =
+                    self.typing.signature(slot.ty).is_ok_and(|signature| signature.symbols.len() == 1);
                 slot.side == Side::Consumer
                     && self.typing.types.is_closure(slot)
-                    && self.typing.signature(slot.ty)?.symbols.len() == 1
+                    && (can_be_label || is_only_returned_to)
             }
         };
         ensure!(is_fit, "{} of type {} cannot be `{place:?}`", self.typing.name(var), self.typing.show(slot));

@@ -128,10 +128,10 @@ fn end(out: &mut Printer, end: &End) {
 
 fn push(out: &mut Printer, call: &Transfer, exits: &[Exit]) {
     match (exits, call.callee) {
-        ([inner @ .., Exit { label, clause }], _) => {
+        ([inner @ .., Exit { label, clauses: all }], _) => {
             let frame = |out: &mut Printer| {
                 out.write("frame ");
-                clauses(out, *label, std::slice::from_ref(clause), None, statement);
+                clauses(out, *label, all, None, statement);
             };
             out.cut_binding(*label, frame, |out| push(out, call, inner));
         }

@@ -171,12 +171,12 @@ pub enum Callee {
     Invoke { var: Var, symbol: usize },
 }
 
-/// A way back into a frame. `label`, a `Stack` continuation of a type with one symbol, is in scope
-/// only in the arguments of the call.
+/// A way back into a frame. `label`, a `Stack` continuation, is in scope only in the arguments of the call.
+/// It has a clause for each symbol, in order; only one that is just returned to can have several.
 #[derive(Clone, Debug)]
 pub struct Exit {
     pub label: Var,
-    pub clause: Clause,
+    pub clauses: Vec<Clause>,
 }
 
 #[derive(Clone, Debug)]

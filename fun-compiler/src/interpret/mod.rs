@@ -95,6 +95,10 @@ pub(crate) enum Halt {
 }
 
 impl Halt {
+    pub fn site(&self) -> Option<SiteId> {
+        if let Self::Trap(_, site) | Self::Exit(_, site) = *self { site } else { None }
+    }
+
     pub fn within(self, titles: &IdVec<DefId, Title>, running: DefId) -> Failure {
         let (trap, site, status) = match self {
             Self::Trap(trap, site) => (trap, site, 0),

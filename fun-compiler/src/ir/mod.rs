@@ -11,7 +11,7 @@ pub use check::IrError;
 pub use primitive::{Comparison, Literal, Operand, Primitive, Shape, Stop};
 pub use types::{Polarity, Signature, Slot, Symbol, Type, Types};
 
-use crate::support::{IdVec, id};
+use crate::support::{IdVec, Map, id};
 
 id! {
     /// A variable or a label. Each is bound exactly once in a program.
@@ -73,6 +73,8 @@ pub struct Tables {
     pub types: Types,
     pub variables: IdVec<Var, Binding>,
     pub titles: IdVec<DefId, Title>,
+    /// The definition that each site was in before the optimiser ran.
+    pub sources: Map<SiteId, DefId>,
 }
 
 impl Tables {
@@ -83,6 +85,17 @@ impl Tables {
     /// A new variable with the name and type of `var`.
     pub fn fresh_like(&mut self, var: Var) -> Var {
         self.variables.push(self.variables[var].clone())
+    }
+
+    /// New variables for the parameters of a symbol.
+    pub fn fresh_parameters(&mut self, ty: TypeId, symbol: usize) -> Vec<Var> {
+        let slots = self.types.signature(ty).symbols[symbol].parameters.clone();
+        slots.into_iter().map(|slot| self.fresh(slot.side.letter(), slot)).collect()
+    }
+
+    /// The source definition that has `site`, if code may have been moved out of it.
+    pub fn source_of(&self, site: Option<SiteId>) -> Option<&str> {
+        self.sources.get(&site?).map(|&definition| self.titles[definition].source.as_str())
     }
 
     pub fn slot(&self, var: Var) -> Slot {

@@ -133,6 +133,38 @@ macro_rules! primitives {
     };
 }
 
+impl Primitive {
+    /// Whether it only computes a number from numbers.
+    pub fn is_arithmetic(self) -> bool {
+        let is_number = |shape: Shape| matches!(shape, Shape::Int | Shape::Float);
+        is_number(self.result())
+            && self
+                .operands()
+                .iter()
+                .all(|&operand| matches!(operand, Operand::Read(shape) if is_number(shape)))
+    }
+
+    pub fn allocates(self) -> bool {
+        matches!(self.result(), Shape::String | Shape::RefOfAny | Shape::ArrayOfAny)
+    }
+
+    /// Whether it can print, write or trap, other than by running out of memory.
+    pub fn has_effect(self) -> bool {
+        use Primitive as P;
+        let traps = matches!(
+            self,
+            P::Divide
+                | P::Remainder
+                | P::CheckChar
+                | P::StringByte
+                | P::Substring
+                | P::NewArray
+                | P::GetElement
+        );
+        traps || self.result() == Shape::Unit
+    }
+}
+
 primitives! {
     Add "add" (Read Int, Read Int) -> Int;
     Subtract "sub" (Read Int, Read Int) -> Int;

@@ -31,6 +31,7 @@ pub struct Frame {
     pub saved: Vec<(PReg, i32)>,
     /// Whether the routine calls anything, also on a cold path.
     pub calls: bool,
+    pub owns_first_word: bool,
 }
 
 pub struct AllocatedBlock {
@@ -60,6 +61,8 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
     let output = regalloc2::run(&function, &environment, &options)
         .unwrap_or_else(|error| panic!("allocate: `{}` is not valid: {error}", routine.name));
 
+    let first_slot = usize::from(routine.owns_first_word);
+    let location = |allocation| location(allocation, first_slot);
     let mut changes = PRegSet::empty();
     let blocks = routine.blocks.iter().map(|(id, block)| {
         let (mut steps, mut terminator) = (Vec::new(), Terminator::Unreachable);
@@ -92,14 +95,14 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
         AllocatedBlock { steps, terminator, is_cold: block.is_cold }
     });
     let blocks = blocks.collect();
-    let frame = lay_out_frame(routine, output.num_spillslots, changes, isa);
+    let frame = lay_out_frame(routine, first_slot + output.num_spillslots, changes, isa);
     Allocated { name: routine.name.clone(), frame, blocks, changes }
 }
 
-fn location(allocation: Allocation) -> Location {
+fn location(allocation: Allocation, first_slot: usize) -> Location {
     match (allocation.as_reg(), allocation.as_stack()) {
         (Some(register), _) => Location::Register(register),
-        (_, Some(slot)) => Location::Slot(slot.index() as i32 * WORD),
+        (_, Some(slot)) => Location::Slot((first_slot + slot.index()) as i32 * WORD),
         (None, None) => unreachable!("allocate: an operand is in a register or a slot"),
     }
 }
@@ -128,6 +131,7 @@ fn lay_out_frame(routine: &Routine, slots: usize, changes: PRegSet, isa: &dyn Is
             .map(|(index, register)| (register, bytes + saved_offset(index)))
             .collect(),
         calls,
+        owns_first_word: routine.owns_first_word,
     }
 }
 

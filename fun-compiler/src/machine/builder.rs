@@ -16,12 +16,19 @@ pub struct Builder {
     current: BlockId,
     count: usize,
     argument_area: u64,
+    owns_first_word: bool,
 }
 
 impl Builder {
     pub fn new(registers: &'static Registers) -> Self {
-        let mut builder =
-            Self { registers, blocks: IdVec::default(), current: BlockId(0), count: 0, argument_area: 0 };
+        let mut builder = Self {
+            registers,
+            blocks: IdVec::default(),
+            current: BlockId(0),
+            count: 0,
+            argument_area: 0,
+            owns_first_word: false,
+        };
         builder.block();
         builder
     }
@@ -33,7 +40,12 @@ impl Builder {
             blocks: self.blocks,
             registers: self.count,
             argument_area: self.argument_area,
+            owns_first_word: self.owns_first_word,
         }
+    }
+
+    pub fn own_first_word(&mut self) {
+        self.owns_first_word = true;
     }
 
     pub fn fresh(&mut self, class: RegClass) -> VReg {

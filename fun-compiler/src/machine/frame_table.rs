@@ -9,6 +9,7 @@
 //! where each owned value lies in the frame. The second has, for a call, the code for each exit after the
 //! first; for a trap, the values for the context's three `Trap` fields, the last from the table's start.
 
+use super::allocate::Frame;
 use super::ir::{Cause, Symbol};
 use crate::support::Map;
 use std::fmt::Write;
@@ -45,7 +46,15 @@ pub struct FrameTable {
 
 impl FrameTable {
     /// Entries must be added in the order of their addresses.
-    pub fn add(&mut self, return_address: &str, frame_bytes: i32, owned: &[i32], details: Details) {
+    pub fn add(
+        &mut self,
+        return_address: &str,
+        frame: &Frame,
+        owned: impl Iterator<Item = i32>,
+        details: Details,
+    ) {
+        let (frame_bytes, owned) =
+            (frame.bytes, Vec::from_iter(owned.chain(frame.owns_first_word.then_some(0))));
         let (code, table) = (Symbol::Code, Symbol::FrameTable);
         let owned = [owned.len() as i32].into_iter().chain(owned.iter().copied());
         let owned = self.list(owned.map(|number| number.to_string()).collect());

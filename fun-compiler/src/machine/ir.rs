@@ -33,6 +33,8 @@ pub struct Routine {
     pub registers: usize,
     /// How many bytes of the area for arguments it uses.
     pub argument_area: u64,
+    /// Whether the first word of its frame is set aside for a value that it owns throughout.
+    pub owns_first_word: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +99,13 @@ pub enum Instruction<R> {
         operation: Unary,
         to: R,
         from: R,
+    },
+    /// On integers. `to` is `then` if the condition holds.
+    Select {
+        condition: Condition<R>,
+        to: R,
+        then: R,
+        otherwise: R,
     },
     /// The register's class says whether a word is a float.
     Load {

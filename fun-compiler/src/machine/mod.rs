@@ -9,6 +9,8 @@ mod ir;
 mod layout;
 mod lower;
 mod operands;
+mod plan;
+mod select;
 mod stack;
 mod support;
 mod tidy;
@@ -20,7 +22,7 @@ pub use writer::Writer;
 
 use crate::axcut;
 use crate::ir::TypeId;
-use crate::options::Options;
+use crate::options::{Options, Pass};
 use crate::support::IdVec;
 
 struct Module {
@@ -34,7 +36,12 @@ struct Module {
 pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     let isa = options.target.isa();
     let Module { mut routines, data, entries } = lower::lower(program, options);
-    routines.values_mut().for_each(tidy::tidy);
+    for routine in routines.values_mut() {
+        tidy::tidy(routine);
+        if options.runs(Pass::Select) && select::use_conditional_moves(routine) {
+            tidy::tidy(routine);
+        }
+    }
     // Checks keep their values alive, so the needless ones go before registers are allocated.
     let calls = stack::CallGraph::of(&routines);
     routines.values_mut().for_each(|routine| calls.remove_needless_checks(routine));

@@ -43,6 +43,12 @@ impl<R: Copy> Instruction<R> {
             I::Unary { operation, to, from } => {
                 I::Unary { operation, from: f(from, Input), to: f(to, Output) }
             }
+            I::Select { condition, to, then, otherwise } => I::Select {
+                otherwise: f(otherwise, Input),
+                then: f(then, Input),
+                condition: condition.map(f),
+                to: f(to, Output),
+            },
             I::Load { to, address, width } => I::Load { address: address.map(f), to: f(to, Output), width },
             I::Store { value, address, width } => {
                 I::Store { value: value.map(f), address: address.map(f), width }
@@ -80,6 +86,7 @@ impl<R: Copy> Instruction<R> {
             | I::Divide { .. }
             | I::Float { .. }
             | I::Unary { .. }
+            | I::Select { .. }
             | I::Load { .. } => true,
             I::Parameters(_)
             | I::ScratchParameter(_)

@@ -163,6 +163,7 @@ fn summarise(routine: &Routine) -> Summary {
                 | Instruction::Binary { .. }
                 | Instruction::Divide { .. }
                 | Instruction::Float { .. }
+                | Instruction::Select { .. }
                 | Instruction::Unary { .. } => {}
             }
         }

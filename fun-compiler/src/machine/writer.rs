@@ -106,12 +106,7 @@ impl Writer {
             Location::Slot(offset) => *offset,
             Location::Register(_) => unreachable!("emit: a call preserves no register"),
         });
-        self.frames.add(
-            &return_address,
-            self.frame.bytes,
-            &offsets.collect::<Vec<_>>(),
-            Details::Call(landings),
-        );
+        self.frames.add(&return_address, &self.frame, offsets, Details::Call(landings));
     }
 
     pub(super) fn flush_cold_paths(&mut self) {
@@ -124,12 +119,7 @@ impl Writer {
                     saved_offset(index.expect("emit: the trap routine saves every register"))
                 }
             });
-            self.frames.add(
-                &return_address,
-                self.frame.bytes,
-                &offsets.collect::<Vec<_>>(),
-                Details::Trap(site.cause),
-            );
+            self.frames.add(&return_address, &self.frame, offsets, Details::Trap(site.cause));
         }
     }
 

@@ -38,7 +38,7 @@ impl Reducer {
     ) -> Vec<Clause> {
         let ty = self.tables.slot(var).ty;
         if self.tables.types.signature(ty).symbols.len() == 1 {
-            let parameters = self.fresh_parameters(ty, 0);
+            let parameters = self.tables.fresh_parameters(ty, 0);
             body.steps.insert(0, Step::Let { var, symbol: 0, arguments: parameters.clone() });
             return vec![Clause { symbol: 0, parameters, body }];
         }
@@ -68,15 +68,10 @@ impl Reducer {
         mut body: impl FnMut(&mut Self, usize, Vec<Var>) -> Statement,
     ) -> Vec<Clause> {
         let clauses = (0..self.tables.types.signature(ty).symbols.len()).map(|symbol| {
-            let parameters = self.fresh_parameters(ty, symbol);
+            let parameters = self.tables.fresh_parameters(ty, symbol);
             Clause { symbol, body: body(self, symbol, parameters.clone()), parameters }
         });
         clauses.collect()
-    }
-
-    fn fresh_parameters(&mut self, ty: TypeId, symbol: usize) -> Vec<Var> {
-        let slots = self.tables.types.signature(ty).symbols[symbol].parameters.clone();
-        slots.into_iter().map(|slot| self.tables.fresh(slot.side.letter(), slot)).collect()
     }
 
     fn local_id(&mut self, role: &str) -> DefId {

@@ -15,7 +15,7 @@ use self::occurrences::Occurs;
 use super::{Clause, Definition, End, Program, Statement, Step};
 use crate::core::{self, CoreV};
 use crate::ir::{Polarity, Side, Slot, Symbol, Tables, TypeId, Var};
-use crate::support::{IdVec, Map};
+use crate::support::{IdSet, IdVec, Map};
 
 type Producer = core::Producer<Var>;
 type Consumer = core::Consumer<Var>;
@@ -31,11 +31,13 @@ pub enum Wrap {
     Everything,
 }
 
-pub fn reduce(program: CoreV, wrap: Wrap) -> Program {
+/// The by-name terms `μα.s` whose `α` is in `eager` run where they are bound, which needs [`Wrap::Everything`].
+pub fn reduce(program: CoreV, wrap: Wrap, eager: IdSet<Var>) -> Program {
     let mut reducer = Reducer {
         occurs: occurrences::count(&program),
         tables: program.tables,
         wrap,
+        eager,
         wrappers: Map::default(),
         wrapped: Map::default(),
         renamed: Map::default(),
@@ -55,6 +57,7 @@ pub fn reduce(program: CoreV, wrap: Wrap) -> Program {
 struct Reducer {
     tables: Tables,
     wrap: Wrap,
+    eager: IdSet<Var>,
     occurs: IdVec<Var, Occurs>,
     /// From `T` to `Cont[T]`, and back.
     wrappers: Map<TypeId, TypeId>,
@@ -172,7 +175,8 @@ impl Reducer {
     fn cut(&mut self, producer: Producer, consumer: Consumer, steps: &mut Vec<Step>) -> Rest {
         match (producer, consumer) {
             (Producer::Mu(covariable, body), Consumer::MuTilde(var, rest))
-                if self.tables.types.is_codata(self.tables.slot(var).ty) =>
+                if self.tables.types.is_codata(self.tables.slot(var).ty)
+                    && !self.eager.contains(covariable) =>
             {
                 self.suspend(var, covariable, *body, steps);
                 Rest::Statement(*rest)

@@ -5,8 +5,8 @@ use crate::core_r::{self, Free};
 use crate::core_s::{Callee, End, Exit, Place, Transfer};
 use crate::ir::Var;
 
-/// The continuation that is made just for a call, and so needs no join point: its variable and its clause.
-pub(super) type Frame = Option<(Var, core_r::Clause)>;
+/// The continuation that is made just for a call, and so needs no join point: its variable and its clauses.
+pub(super) type Frame = Option<(Var, Vec<core_r::Clause>)>;
 
 impl Lineariser {
     /// Takes the last step if it makes a continuation off the heap that `end` passes to a routine.
@@ -18,15 +18,15 @@ impl Lineariser {
         if self.places.variables[*var] != Place::Stack || !arguments.contains(var) {
             return None;
         }
-        let frame = (*var, clauses.remove(0));
+        let frame = (*var, std::mem::take(clauses));
         steps.pop();
         Some(frame)
     }
 
     pub(super) fn call(&mut self, mut callee: Callee, mut arguments: Vec<Var>, mut frame: Frame) -> Suffix {
         let mut labels = self.exits_of(callee, &arguments, &frame);
-        let clauses = labels.iter().map(|&label| match frame.take_if(|(var, _)| *var == label) {
-            Some((_, clause)) => clause,
+        let clauses = labels.iter().flat_map(|&label| match frame.take_if(|(var, _)| *var == label) {
+            Some((_, clauses)) => clauses,
             None => self.forward_to(label),
         });
         let clauses = clauses.collect();
@@ -45,8 +45,12 @@ impl Lineariser {
         live.bind(&labels);
 
         let call = Transfer { callee, arguments };
-        let exits: Vec<Exit> =
-            labels.into_iter().zip(clauses).map(|(label, clause)| Exit { label, clause }).collect();
+        let mut clauses = clauses.into_iter();
+        let exit = |label| Exit {
+            label,
+            clauses: clauses.by_ref().take(self.tables.signature(label).symbols.len()).collect(),
+        };
+        let exits: Vec<Exit> = labels.into_iter().map(exit).collect();
         let end = if exits.is_empty() { End::Transfer(call) } else { End::Push { call, exits } };
         Suffix::new(end, copies, live)
     }
@@ -77,14 +81,16 @@ impl Lineariser {
         if exits == [result] && self.places.variables[result] == Place::Return { Vec::new() } else { exits }
     }
 
-    /// `Ret(x) ⇒ ⟨Ret(x) | label⟩`
-    fn forward_to(&mut self, label: Var) -> core_r::Clause {
-        let slots = self.tables.signature(label).symbols[0].parameters.clone();
-        let parameters: Vec<Var> = slots.iter().map(|&slot| self.tables.fresh("x", slot)).collect();
-        for slot in slots {
-            self.places.variables.push(Place::of_stored(slot));
-        }
-        let body = core_r::End::Invoke { var: label, symbol: 0, arguments: parameters.clone() }.into();
-        core_r::Clause { symbol: 0, parameters, body }
+    /// `Ret(x) ⇒ ⟨Ret(x) | label⟩`, for each symbol.
+    fn forward_to(&mut self, label: Var) -> Vec<core_r::Clause> {
+        let clauses = (0..self.tables.signature(label).symbols.len()).map(|symbol| {
+            let parameters = self.tables.fresh_parameters(self.tables.slot(label).ty, symbol);
+            for &parameter in &parameters {
+                self.places.variables.push(Place::of_stored(self.tables.slot(parameter)));
+            }
+            let body = core_r::End::Invoke { var: label, symbol, arguments: parameters.clone() }.into();
+            core_r::Clause { symbol, parameters, body }
+        });
+        clauses.collect()
     }
 }

@@ -45,8 +45,8 @@ struct Lineariser {
     parameters: Map<DefId, Vec<Var>>,
     /// What a jump to each join point keeps alive, its own group included.
     joins: Map<DefId, Free>,
-    /// The join points that local continuations have become.
-    continuations: Map<Var, DefId>,
+    /// The join points that local continuations have become, by symbol.
+    continuations: Map<Var, Vec<DefId>>,
     source: String,
 }
 
@@ -158,17 +158,18 @@ impl Lineariser {
     fn prepare(&mut self, step: core_r::Step) -> Prepared {
         match step {
             core_r::Step::New { var, clauses } if self.places.variables[var] == Place::Stack => {
-                let name = self.tables.variables[var].name.clone();
-                let id = self.tables.titles.push(Title { name, source: self.source.clone() });
+                let title =
+                    Title { name: self.tables.variables[var].name.clone(), source: self.source.clone() };
+                let ids: Vec<DefId> =
+                    clauses.iter().map(|_| self.tables.titles.push(title.clone())).collect();
                 let (clauses, _, mut live) = self.clauses(clauses, None);
-                live.groups.insert(id);
-                self.joins.insert(id, live);
-                self.continuations.insert(var, id);
-                let joins = clauses.into_iter().map(|Clause { parameters, body, .. }| Definition {
-                    id,
-                    parameters,
-                    body,
-                });
+                live.groups.insert(ids[0]);
+                self.joins.extend(ids.iter().map(|&id| (id, live.clone())));
+                self.continuations.insert(var, ids.clone());
+                let joins = ids
+                    .into_iter()
+                    .zip(clauses)
+                    .map(|(id, Clause { parameters, body, .. })| Definition { id, parameters, body });
                 Prepared::Joins(joins.collect())
             }
             core_r::Step::Local(group) => {
@@ -193,9 +194,9 @@ impl Lineariser {
         let free = &self.free.groups[&leader].free;
         let mut held = free.clone();
         for var in free.variables.iter() {
-            if let Some(join) = self.continuations.get(&var) {
+            if let Some(joins) = self.continuations.get(&var) {
                 held.variables.remove(var);
-                held.union_with(&self.joins[join]);
+                held.union_with(&self.joins[&joins[0]]);
             }
         }
         free.groups.iter().for_each(|outer| held.union_with(&self.joins[&outer]));
@@ -260,7 +261,7 @@ impl Lineariser {
                 Suffix::new(End::Switch { var, clauses, default: default.map(Box::new) }, copies, live)
             }
             core_r::End::Invoke { var, symbol, arguments } => match self.continuations.get(&var) {
-                Some(&join) => self.jump(join, arguments),
+                Some(joins) => self.jump(joins[symbol], arguments),
                 None => self.call(Callee::Invoke { var, symbol }, arguments, frame),
             },
             core_r::End::Call { definition, arguments } if self.joins.contains_key(&definition) => {

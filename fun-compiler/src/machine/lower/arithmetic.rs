@@ -19,6 +19,9 @@ impl Lowering<'_, '_> {
             return self.code.unary(Unary::Negate, right);
         }
         match (operation, self.register(left), self.operand(right)) {
+            (Binary::Add, left, Operand::Immediate(0)) | (Binary::Multiply, left, Operand::Immediate(1)) => {
+                left
+            }
             (Binary::Subtract, left, Operand::Immediate(value)) => {
                 self.code.binary(Binary::Add, left, value.wrapping_neg())
             }

@@ -1,16 +1,25 @@
-//! Entering and leaving a routine: parameters, calls, tail calls, returns and jumps to labels.
+//! Entering and leaving a routine: parameters, calls, tail calls and jumps to labels.
 
-use super::ownership::Known;
+use super::ownership::{Hold, Known};
+use super::returns::Results;
 use super::{Lowering, Task, TaskKind, Value};
 use crate::abi::{Field, Helper};
-use crate::core_s::{self, End, Exit, Place, Transfer};
+use crate::core_s::{self, Clause, End, Exit, Place, Transfer};
 use crate::ir::{Comparison, SiteId, Stop, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{
-    Address, Base, Call, Callee, Instruction, Leave, RoutineId, Support, Terminator, Width,
+    Address, Base, BlockId, Call, Callee, Instruction, Leave, RoutineId, Support, Terminator, Width,
 };
 use crate::machine::layout::Representation;
+use crate::machine::plan::{Class, Input};
 use regalloc2::{PReg, RegClass, VReg};
+
+/// A call whose inputs are given, apart from those that it borrows.
+struct Prepared {
+    callee: Callee,
+    registers: Vec<(VReg, PReg)>,
+    lent: Vec<Var>,
+}
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn enter(&mut self, task: &Task<'a>) {
@@ -27,90 +36,100 @@ impl<'a> Lowering<'a, '_> {
         });
         match &task.kind {
             TaskKind::Definition(id) => {
-                let incoming = std::mem::replace(
-                    &mut registers,
-                    parameters.iter().map(|&var| self.fresh_for(var)).collect(),
-                );
-                let start = self.code.block_with(registers.clone());
-                self.code.enter(start, &incoming);
-                self.start = Some((*id, start));
+                let context = self.shared.plan.loops.contexts.get(id).copied();
+                registers.extend(context.map(|context| self.empty_context(context)));
+                let repeated: Vec<VReg> =
+                    registers.iter().map(|register| self.code.fresh(register.class())).collect();
+                let start = self.code.block_with(repeated.clone());
+                self.code.enter(start, &std::mem::replace(&mut registers, repeated));
+                (self.start, self.context) = (Some(start), context.zip(registers.last().copied()));
             }
             TaskKind::Clause(environment) => {
                 self.values.extend(environment.known.iter().copied());
                 if !environment.stored.is_empty() {
-                    self.cells.own(closure, Representation::Boxed);
+                    self.cells.add(closure, Representation::Boxed, self.hold_of(Input::Receiver(task.class)));
                     self.cells.learn(closure, Known::Shaped(environment.shape.clone()));
                     self.read_fields(closure, &environment.shape.fields[1..], &environment.stored);
                     self.cells.drop(closure);
                 }
             }
         }
-        parameters.iter().zip(registers).for_each(|(&var, register)| self.bind(var, register));
+        for (index, (&var, register)) in parameters.iter().zip(registers).enumerate() {
+            self.bind_as(var, register, self.hold_of(Input::Parameter(task.class, index)));
+        }
+    }
+
+    pub(super) fn hold_of(&self, input: Input) -> Hold {
+        if self.shared.plan.borrowing.inputs.contains(&input) { Hold::Outside } else { Hold::Owned }
     }
 
     pub(super) fn transfer(&mut self, transfer: &Transfer) {
         let is_tier_2 = self.is_tier_2(transfer.callee);
-        let arguments = &transfer.arguments[..transfer.arguments.len() - usize::from(is_tier_2)];
-        match (transfer.callee, self.start) {
-            (core_s::Callee::Definition(callee), Some((this, start))) if callee == this => {
-                let arguments = self.give_all(arguments);
-                self.code.jump(start, &arguments);
+        let (arguments, result) =
+            transfer.arguments.split_at(transfer.arguments.len() - usize::from(is_tier_2));
+        match transfer.callee {
+            core_s::Callee::Invoke { var, symbol } if self.value(var) == Value::Return => {
+                let has_several = self.shared.program.tables.signature(var).symbols.len() != 1;
+                self.return_values(has_several.then_some(symbol), arguments);
             }
-            (core_s::Callee::Invoke { var, .. }, _) if self.value(var) == Value::Return => {
-                self.return_values(arguments)
-            }
-            (core_s::Callee::Invoke { var, .. }, _) if !is_tier_2 && !self.is_tier_3 => {
+            core_s::Callee::Invoke { var, .. } if !is_tier_2 && !self.is_tier_3 => {
                 self.unwind_to(var, arguments)
             }
-            (callee, _) => self.tail_call(callee, arguments),
-        }
-    }
-
-    pub(super) fn return_values(&mut self, values: &[Var]) {
-        let values = self.give_all(values);
-        let values = self.code.pass(&values);
-        self.code.end(Terminator::Leave { how: Leave::Return, values });
-    }
-
-    pub(super) fn push_frame(&mut self, transfer: &Transfer, exits: &'a [Exit]) {
-        let arguments = &transfer.arguments[..transfer.arguments.len() - 1];
-        if only_finishes(exits) && !arguments.contains(&exits[0].label) {
-            return self.tail_call(transfer.callee, arguments);
-        }
-        let site = self.site(None, None);
-        let before = self.known_routine(transfer.callee);
-        self.code.push(Instruction::CheckStack { before, site });
-        self.values.extend(exits.iter().enumerate().map(|(index, exit)| (exit.label, Value::Exit(index))));
-        let (callee, arguments) = self.pass_to(transfer.callee, arguments);
-
-        let returned = &exits[0].clause.parameters;
-        let results: Vec<VReg> = returned.iter().map(|&var| self.fresh_for(var)).collect();
-        let landings: Vec<_> = exits[1..].iter().map(|_| self.code.block()).collect();
-        let owned = self.cells.owned();
-        self.code.receive(&results, |code, results| {
-            let call = Call { callee, arguments, results, owned };
-            if landings.is_empty() {
-                return code.push(Instruction::Call(call));
+            callee if Class::of(callee, self.shared.program) == self.class && self.start.is_some() => {
+                self.repeat(callee, arguments, self.context.map(|(_, state)| state));
             }
-            let next = code.block();
-            code.end(Terminator::Call { call, exits: [&[next], &landings[..]].concat() });
-            code.switch_to(next);
-        });
-
-        let cells = if landings.is_empty() { Default::default() } else { self.cells.clone() };
-        returned.iter().zip(results).for_each(|(&var, register)| self.bind(var, register));
-        self.statement(&exits[0].clause.body);
-        for (exit, landing) in exits[1..].iter().zip(landings) {
-            self.code.switch_to(landing);
-            self.cells = cells.clone();
-            let [var] = exit.clause.parameters[..] else {
-                unreachable!("lower: a label on the stack takes one value")
-            };
-            let class = self.shared.representation(var).class();
-            let payload = self.code.load_as(class, Address::field(Field::Payload), Width::Word);
-            self.bind(var, payload);
-            self.statement(&exit.clause.body);
+            callee if self.context.is_none() && self.needs_no_frame(callee, arguments) => {
+                self.tail_call(callee, arguments)
+            }
+            // The plan only asks for this frame where the callee cannot lead back here.
+            callee => {
+                let (results, _) = self.call(callee, arguments, result[0], 0);
+                self.settle();
+                self.return_results(results);
+            }
         }
+    }
+
+    pub(super) fn push_frame(&mut self, Transfer { callee, arguments }: &Transfer, exits: &'a [Exit]) {
+        let (callee, arguments, returned) = (*callee, &arguments[..arguments.len() - 1], &exits[0]);
+        if self.shared.plan.loops.calls.contains(returned.label) {
+            let state = self.extend_context(&returned.clauses[0]);
+            return self.repeat(callee, arguments, Some(state));
+        }
+        if only_finishes(exits)
+            && !arguments.contains(&returned.label)
+            && self.needs_no_frame(callee, arguments)
+        {
+            return self.tail_call(callee, arguments);
+        }
+        self.values.extend(exits.iter().enumerate().map(|(index, exit)| (exit.label, Value::Exit(index))));
+        let (results, landings) = self.call(callee, arguments, returned.label, exits.len() - 1);
+
+        let mut paths: Vec<(Option<BlockId>, &'a Clause, Option<&Results>)> =
+            vec![(None, &returned.clauses[0], Some(&results))];
+        if let Some(symbol) = results.symbol {
+            let blocks: Vec<BlockId> = returned.clauses.iter().map(|_| self.code.block()).collect();
+            self.dispatch(symbol, &blocks);
+            paths = blocks
+                .into_iter()
+                .zip(&returned.clauses)
+                .map(|(block, clause)| (Some(block), clause, Some(&results)))
+                .collect();
+        }
+        paths.extend(
+            landings.into_iter().zip(&exits[1..]).map(|(block, exit)| (Some(block), &exit.clauses[0], None)),
+        );
+        self.each_path(paths, |lowering, (block, clause, results)| {
+            block.into_iter().for_each(|block| lowering.code.switch_to(block));
+            let classes: Vec<RegClass> =
+                clause.parameters.iter().map(|&var| lowering.shared.representation(var).class()).collect();
+            let registers = match results {
+                Some(results) => results.select(classes.into_iter()),
+                None => vec![lowering.code.load_as(classes[0], Address::field(Field::Payload), Width::Word)],
+            };
+            clause.parameters.iter().zip(registers).for_each(|(&var, register)| lowering.bind(var, register));
+            lowering.statement(&clause.body);
+        });
     }
 
     /// Calls a helper, and traps if it returns 0.
@@ -126,9 +145,50 @@ impl<'a> Lowering<'a, '_> {
         result
     }
 
+    /// Goes on where the call returns to `continuation`. Returns the results, and a block for each other exit.
+    fn call(
+        &mut self,
+        callee: core_s::Callee,
+        arguments: &[Var],
+        continuation: Var,
+        landings: usize,
+    ) -> (Results, Vec<BlockId>) {
+        self.settle();
+        let (before, site) = (self.known_routine(callee), self.site(None, None));
+        self.code.push(Instruction::CheckStack { before, site });
+        let Prepared { callee, registers, lent } = self.prepare(callee, arguments);
+        let (results, owned) = (self.results_for(continuation), self.cells.owned(&mut self.code));
+        let landings: Vec<BlockId> = (0..landings).map(|_| self.code.block()).collect();
+        self.code.receive(&results.values, |code, fixed| {
+            let call = Call {
+                callee,
+                arguments: registers,
+                results: results.with_symbol(fixed, code.registers.closure),
+                owned,
+            };
+            if landings.is_empty() {
+                return code.push(Instruction::Call(call));
+            }
+            let next = code.block();
+            code.end(Terminator::Call { call, exits: [&[next], &landings[..]].concat() });
+            code.switch_to(next);
+        });
+        lent.into_iter().for_each(|var| self.drop(var));
+        (results, landings)
+    }
+
     fn tail_call(&mut self, callee: core_s::Callee, arguments: &[Var]) {
-        let (callee, values) = self.pass_to(callee, arguments);
-        self.code.end(Terminator::Leave { how: Leave::TailCall(callee), values });
+        let Prepared { callee, registers, .. } = self.prepare(callee, arguments);
+        self.code.end(Terminator::Leave { how: Leave::TailCall(callee), values: registers });
+    }
+
+    /// Jumps to the start of this definition.
+    fn repeat(&mut self, callee: core_s::Callee, arguments: &[Var], state: Option<VReg>) {
+        assert!(self.needs_no_frame(callee, arguments), "lower: a loop only borrows what its caller holds");
+        self.ahead = Default::default();
+        self.give_inputs(callee, arguments);
+        let registers: Vec<VReg> = arguments.iter().map(|&var| self.register(var)).chain(state).collect();
+        self.code.jump(self.start.expect("lower: a definition has a start"), &registers);
     }
 
     /// Releases the frames between here and `label`. What then runs is a landing block, which reads the
@@ -136,6 +196,7 @@ impl<'a> Lowering<'a, '_> {
     fn unwind_to(&mut self, label: Var, arguments: &[Var]) {
         let label = self.give_all(&[label])[0];
         let arguments = self.give_all(arguments);
+        self.abandon_context();
         let frame = self.code.address(Address::new(Base::CallerFrame, 0));
         let unwind = Callee::Routine(Support::Unwind.id());
         let passed = self.code.pass(&[frame, label]);
@@ -151,20 +212,52 @@ impl<'a> Lowering<'a, '_> {
         self.code.end(Terminator::Leave { how: Leave::Resume, values });
     }
 
-    /// Gives the arguments, and the closure if there is one, to `callee`.
-    fn pass_to(&mut self, callee: core_s::Callee, arguments: &[Var]) -> (Callee, Vec<(VReg, PReg)>) {
+    fn prepare(&mut self, callee: core_s::Callee, arguments: &[Var]) -> Prepared {
+        let lent = self.give_inputs(callee, arguments);
         let (callee, closure) = match (self.known_routine(callee), callee) {
             (Some(routine), _) => (Callee::Routine(routine), None),
             (None, core_s::Callee::Invoke { var, symbol }) => {
                 let has_table = self.shared.program.tables.signature(var).symbols.len() != 1;
-                (Callee::Closure(has_table.then_some(symbol)), Some(self.give_all(&[var])[0]))
+                (Callee::Closure(has_table.then_some(symbol)), Some(self.register(var)))
             }
             (None, core_s::Callee::Definition(_)) => unreachable!("lower: a definition is a known routine"),
         };
-        let arguments = self.give_all(arguments);
-        let mut fixed = self.code.pass(&arguments);
-        fixed.extend(closure.map(|closure| (closure, self.code.registers.closure)));
-        (callee, fixed)
+        let arguments: Vec<VReg> = arguments.iter().map(|&var| self.register(var)).collect();
+        let mut registers = self.code.pass(&arguments);
+        registers.extend(closure.map(|closure| (closure, self.code.registers.closure)));
+        Prepared { callee, registers, lent }
+    }
+
+    /// Gives `callee` the inputs that it owns, and returns the others.
+    fn give_inputs(&mut self, callee: core_s::Callee, arguments: &[Var]) -> Vec<Var> {
+        let (lent, given) = self.inputs(callee, arguments);
+        self.settle();
+        given.into_iter().for_each(|var| self.give(var));
+        self.settle();
+        lent
+    }
+
+    /// Those that `callee` borrows, and those that it owns.
+    fn inputs(&self, callee: core_s::Callee, arguments: &[Var]) -> (Vec<Var>, Vec<Var>) {
+        let class = Class::of(callee, self.shared.program);
+        let receiver = if let core_s::Callee::Invoke { var, .. } = callee {
+            Some((Input::Receiver(class), var))
+        } else {
+            None
+        };
+        let inputs = arguments
+            .iter()
+            .enumerate()
+            .map(|(index, &var)| (Input::Parameter(class, index), var))
+            .chain(receiver);
+        let (lent, given): (Vec<_>, Vec<_>) =
+            inputs.partition(|&(input, _)| self.hold_of(input) == Hold::Outside);
+        (lent.into_iter().map(|input| input.1).collect(), given.into_iter().map(|input| input.1).collect())
+    }
+
+    fn needs_no_frame(&self, callee: core_s::Callee, arguments: &[Var]) -> bool {
+        let needs_holding = |&var: &Var| matches!(self.value(var), Value::Register(cell) if !self.cells.outlives_routine(cell));
+        !self.inputs(callee, arguments).0.iter().any(needs_holding)
     }
 
     fn known_routine(&mut self, callee: core_s::Callee) -> Option<RoutineId> {
@@ -178,15 +271,14 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn is_tier_2(&self, callee: core_s::Callee) -> bool {
-        let program = self.shared.program;
-        let last = match callee {
-            core_s::Callee::Definition(id) => {
-                self.shared.parameters[&id].last().map(|&var| self.shared.place(var))
-            }
-            core_s::Callee::Invoke { var, symbol } => program
+        let last = match Class::of(callee, self.shared.program) {
+            Class::Definition(id) => self.shared.parameters[&id].last().map(|&var| self.shared.place(var)),
+            Class::Clause(ty, symbol) => self
+                .shared
+                .program
                 .places
                 .destructors
-                .get(&(program.tables.slot(var).ty, symbol))
+                .get(&(ty, symbol))
                 .and_then(|places| places.last().copied()),
         };
         last == Some(Place::Return)
@@ -195,7 +287,8 @@ impl<'a> Lowering<'a, '_> {
 
 /// Whether all that a frame would do is to hand the call's result to Rust.
 fn only_finishes(exits: &[Exit]) -> bool {
-    let [Exit { clause, .. }] = exits else { return false };
-    let finishes = matches!(&clause.body.end, End::Stop { stop: Stop::Done, arguments } if *arguments == clause.parameters);
-    finishes && clause.body.steps.is_empty()
+    let [Exit { clauses, .. }] = exits else { return false };
+    let [Clause { parameters, body, .. }] = &clauses[..] else { return false };
+    body.steps.is_empty()
+        && matches!(&body.end, End::Stop { stop: Stop::Done, arguments } if arguments == parameters)
 }

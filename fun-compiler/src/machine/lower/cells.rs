@@ -1,18 +1,15 @@
-//! Makes cells, reads them and lets them go.
+//! Makes cells, in husks where it can, and reads them.
 
-use super::ownership::{Dead, Known};
+use super::ownership::{Hold, Husk, Known};
 use super::{Environment, Lowering, Value};
 use crate::abi::{self, Field, Helper, cell};
 use crate::core_s::Clause;
 use crate::ir::{Comparison, Var};
 use crate::machine::builder::compare;
-use crate::machine::ir::{Address, Base, Binary, Change, DataId, Instruction, Support, Symbol, Width, Word};
+use crate::machine::ir::{Address, Binary, DataId, Instruction, Site, Symbol, Width, Word};
 use crate::machine::layout::{FieldAt, Form, Representation, Shape};
 use regalloc2::{RegClass, VReg};
 use std::rc::Rc;
-
-/// A cell of known shape with more counted fields than this, none of which lives on, is released out of line.
-const MOST_INLINE_RELEASES: usize = 3;
 
 impl<'a> Lowering<'a, '_> {
     /// `let var = symbol(arguments)`
@@ -24,15 +21,58 @@ impl<'a> Lowering<'a, '_> {
             Form::Cell(shape) => {
                 match arguments.iter().map(|&var| constant_word(self.value(var))).collect() {
                     Some(words) => Value::Static(self.static_cell(&shape, words)),
-                    None => {
-                        let cell = self.allocate(&shape);
-                        self.fill(cell, &shape.fields, arguments);
-                        self.hold_new(cell, shape)
-                    }
+                    None => self.make_cell(shape, arguments),
                 }
             }
         };
         self.values.insert(var, value);
+    }
+
+    fn make_cell(&mut self, shape: Rc<Shape>, arguments: &[Var]) -> Value {
+        self.settle();
+        self.ahead.pass(shape.words);
+        // The runtime remembers how many fields of a large cell are counted.
+        let fits = |husk: &Husk| {
+            husk.shape.words == shape.words && (self.is_small(&shape) || husk.shape.counted == shape.counted)
+        };
+        let candidates =
+            self.cells.husks(&self.ahead.joins).filter(|(_, husk)| fits(husk)).map(|(cell, husk)| {
+                let in_place: Vec<bool> = shape
+                    .fields
+                    .iter()
+                    .zip(arguments)
+                    .map(|(field, &var)| self.is_in_place(var, field, cell, husk))
+                    .collect();
+                (cell, husk.shape.clone(), in_place)
+            });
+        let Some((cell, old, in_place)) =
+            candidates.max_by_key(|(_, _, in_place)| in_place.iter().filter(|&&stays| stays).count())
+        else {
+            let cell = self.allocate(&shape);
+            self.fill(cell, &shape.fields, arguments);
+            return self.hold_new(cell, shape);
+        };
+
+        let (staying, moving): (Vec<usize>, Vec<usize>) =
+            (0..arguments.len()).partition(|&index| in_place[index]);
+        let staying: Vec<VReg> = staying.into_iter().map(|index| self.register(arguments[index])).collect();
+        self.cells.revive(cell, &staying);
+        let header = shape.header(self.is_small(&shape));
+        if header != old.header(self.is_small(&shape)) {
+            self.code.store(Address::at(cell, 0), header as i64);
+        }
+        moving
+            .into_iter()
+            .for_each(|index| self.fill(cell, &shape.fields[index..=index], &arguments[index..=index]));
+        self.cells.learn(cell, Known::Shaped(shape));
+        Value::Register(cell)
+    }
+
+    /// Whether the husk `cell` already has `var` where `field` goes.
+    fn is_in_place(&self, var: Var, field: &FieldAt, cell: VReg, husk: &Husk) -> bool {
+        let Value::Register(value) = self.value(var) else { return false };
+        self.cells.is_lent_at(value, cell, field.offset)
+            || self.read_from.get(&value) == Some(&(husk.original, field.offset))
     }
 
     /// `new var = captures { clauses }`
@@ -62,6 +102,7 @@ impl<'a> Lowering<'a, '_> {
             self.shared.static_closures.insert(data, routines);
             Value::Static(data)
         } else {
+            self.settle();
             let cell = self.allocate(&shape);
             let code = self.code.symbol(code);
             self.code.store(Address::at(cell, cell::CODE), code);
@@ -73,9 +114,14 @@ impl<'a> Lowering<'a, '_> {
 
     /// A cell with only its header written.
     pub(super) fn allocate(&mut self, shape: &Shape) -> VReg {
+        let owned = self.cells.owned(&mut self.code);
+        self.allocate_while_owning(shape, owned)
+    }
+
+    pub(super) fn allocate_while_owning(&mut self, shape: &Shape, owned: Vec<VReg>) -> VReg {
+        let site = Site { owned, cause: self.cause(None, None) };
         let is_small = self.is_small(shape);
         let cell = if is_small {
-            let site = self.site(None, None);
             let cell =
                 self.code.define(RegClass::Int, |to| Instruction::Allocate { to, words: shape.words, site });
             if self.shared.options.count_allocations {
@@ -86,7 +132,9 @@ impl<'a> Lowering<'a, '_> {
             cell
         } else {
             let sizes = [shape.words, shape.counted].map(|words| self.code.constant(words as i64));
-            self.call_failing_helper(Helper::AllocateLarge, &sizes, None)
+            let cell = self.code.call_helper(Helper::AllocateLarge, &sizes);
+            self.code.push(Instruction::TrapIf { condition: compare(cell, Comparison::Equal, 0), site });
+            cell
         };
         self.code.store(Address::at(cell, 0), shape.header(is_small) as i64);
         cell
@@ -98,6 +146,9 @@ impl<'a> Lowering<'a, '_> {
             self.give(var);
             let value = self.operand(var);
             self.code.store(Address::at(cell, field.offset), value);
+            if self.value(var) == Value::Hole {
+                self.hole = Some(Address::at(cell, field.offset));
+            }
         }
     }
 
@@ -105,62 +156,17 @@ impl<'a> Lowering<'a, '_> {
     pub(super) fn read_fields(&mut self, cell: VReg, fields: &[FieldAt], vars: &[Var]) {
         for (&FieldAt { offset, representation }, &var) in fields.iter().zip(vars) {
             let field = self.code.load_as(representation.class(), Address::at(cell, offset), Width::Word);
-            self.values.insert(var, Value::Register(field));
-            self.cells.lend(field, representation, cell, offset);
+            self.bind_as(var, field, Hold::Lent { by: cell, offset: Some(offset) });
+            self.read_from.extend((!representation.is_counted()).then_some((field, (cell, offset))));
         }
     }
 
-    /// Releases the cells that nothing holds any more.
-    pub(super) fn settle(&mut self) {
-        while let Some(Dead { cell, known, heirs }) = self.cells.next_dead() {
-            let shape = match &known {
-                Known::Shaped(shape) if !heirs.is_empty() || shape.counted <= MOST_INLINE_RELEASES => shape,
-                _ => {
-                    known.change(Change::Release, cell, &mut self.code);
-                    continue;
-                }
-            };
-            let count = self.code.load_part(Address::at(cell, cell::COUNT), Width::I32);
-            let (shared, done) =
-                (self.code.provided(compare(count, Comparison::Equal, 1)), self.code.block());
-
-            // A unique cell hands its references over. A field that was read twice has only one to give.
-            let mut unclaimed: Vec<_> =
-                shape.fields.iter().filter(|field| field.representation.is_counted()).collect();
-            for heir in &heirs {
-                match unclaimed.iter().position(|field| field.offset == heir.offset) {
-                    Some(position) => drop(unclaimed.remove(position)),
-                    None => heir.known.change(Change::Retain, heir.cell, &mut self.code),
-                }
-            }
-            for field in unclaimed {
-                let value = self.code.load(Address::at(cell, field.offset));
-                Known::of(field.representation).change(Change::Release, value, &mut self.code);
-            }
-            self.free(cell, shape);
-            self.code.jump(done, &[]);
-
-            self.code.switch_to(shared);
-            heirs.iter().for_each(|heir| heir.known.change(Change::Retain, heir.cell, &mut self.code));
-            known.change(Change::Unshare, cell, &mut self.code);
-            self.code.enter(done, &[]);
-        }
-    }
-
-    fn free(&mut self, cell: VReg, shape: &Shape) {
-        if self.is_small(shape) {
-            self.code.free(cell, Address::new(Base::Context, abi::free_list(shape.words)));
-        } else {
-            self.code.push(Instruction::CallPreserving { routine: Support::FreeLarge, argument: cell });
-        }
-    }
-
-    fn is_small(&self, shape: &Shape) -> bool {
+    pub(super) fn is_small(&self, shape: &Shape) -> bool {
         shape.words <= abi::LARGEST_SMALL_CELL && !self.shared.options.check_heap
     }
 
     fn hold_new(&mut self, cell: VReg, shape: Rc<Shape>) -> Value {
-        self.cells.own(cell, Representation::Boxed);
+        self.cells.add(cell, Representation::Boxed, Hold::Owned);
         self.cells.learn(cell, Known::Shaped(shape));
         Value::Register(cell)
     }
@@ -179,6 +185,6 @@ fn constant_word(value: Value) -> Option<Word> {
         Value::Int(value) => Some(Word::Bits(value as u64)),
         Value::Float(value) => Some(Word::Bits(value.to_bits())),
         Value::Static(data) => Some(Word::Address(Symbol::Data(data))),
-        Value::Register(_) | Value::Exit(_) | Value::Return => None,
+        Value::Register(_) | Value::Exit(_) | Value::Return | Value::Hole => None,
     }
 }

@@ -14,22 +14,25 @@ mod cells;
 mod containers;
 mod ownership;
 mod primitives;
+mod release;
+mod returns;
 mod statements;
 mod switch;
 
-use self::ownership::Ownership;
+use self::ownership::{BLANK, Hold, Ownership};
 use super::builder::Builder;
 use super::ir::{
     Address, Base, BlockId, Cause, Convention, Data, DataId, Operand, Routine, RoutineId, Site, Symbol,
     Width, Word,
 };
 use super::layout::{Layout, Representation, Shape};
+use super::plan::{Class, Context, Outlook, Outlooks, Plan};
 use super::{Module, support};
 use crate::abi::Trap;
 use crate::axcut;
 use crate::core_s::{Clause, Place, Program, Statement};
 use crate::ir::{DefId, SiteId, Var};
-use crate::options::Options;
+use crate::options::{Options, Pass};
 use crate::support::{Id, IdVec, Map};
 use regalloc2::{RegClass, VReg};
 use std::collections::VecDeque;
@@ -38,10 +41,12 @@ use std::rc::Rc;
 pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Module {
     let registers = options.target.isa().registers();
     let mut routines: IdVec<RoutineId, Routine> = support::routines(registers).into();
+    let layout = Layout::of(&program.tables.types);
     let mut shared = Shared {
         program,
         options,
-        layout: Layout::of(&program.tables.types),
+        plan: Plan::of(program, &layout, options),
+        layout,
         parameters: program
             .definitions
             .iter()
@@ -71,6 +76,7 @@ struct Shared<'a> {
     program: &'a Program,
     options: &'a Options,
     layout: Layout,
+    plan: Plan,
     parameters: Map<DefId, &'a [Var]>,
     bodies: Map<DefId, &'a Statement>,
     definitions: Map<DefId, RoutineId>,
@@ -90,6 +96,7 @@ struct Task<'a> {
     source: &'a str,
     parameters: &'a [Var],
     body: &'a Statement,
+    class: Class,
     kind: TaskKind,
 }
 
@@ -119,6 +126,8 @@ enum Value {
     Exit(usize),
     /// A label: this routine's return.
     Return,
+    /// The result of a recursive call that has become a jump, which is stored later.
+    Hole,
 }
 
 impl<'a> Shared<'a> {
@@ -132,6 +141,7 @@ impl<'a> Shared<'a> {
             source: &title.source,
             parameters: self.parameters[&definition],
             body: self.bodies[&definition],
+            class: Class::Definition(definition),
             kind: TaskKind::Definition(definition),
         });
         self.definitions.insert(definition, routine);
@@ -147,7 +157,8 @@ impl<'a> Shared<'a> {
     ) -> RoutineId {
         let name = format!("{source}.{}", self.program.tables.signature(var).symbols[clause.symbol].name);
         let (parameters, body) = (&clause.parameters[..], &clause.body);
-        self.schedule(Task { name, source, parameters, body, kind: TaskKind::Clause(environment) })
+        let class = Class::Clause(self.program.tables.slot(var).ty, clause.symbol);
+        self.schedule(Task { name, source, parameters, body, class, kind: TaskKind::Clause(environment) })
     }
 
     fn schedule(&mut self, task: Task<'a>) -> RoutineId {
@@ -182,8 +193,17 @@ struct Lowering<'a, 's> {
     /// The cells that the path being lowered holds.
     cells: Ownership,
     joins: Map<DefId, Join>,
-    /// The definition being lowered, and the block to which its tail calls of itself jump.
-    start: Option<(DefId, BlockId)>,
+    class: Class,
+    /// In a definition, the block to which its calls of itself jump.
+    start: Option<BlockId>,
+    /// What is to be done with the result, and where the last [`Value::Hole`] was stored.
+    context: Option<(Context, VReg)>,
+    hole: Option<Address<VReg>>,
+    /// What lies ahead of each statement, if cells are reused; and of the step being lowered.
+    outlooks: Option<Outlooks>,
+    ahead: Outlook,
+    /// The cell and the offset that each uncounted field was read from.
+    read_from: Map<VReg, (VReg, i32)>,
     is_tier_3: bool,
     /// For `x % 2ⁿ`, its `x` and the mask that tells whether it is 0.
     low_bits: Map<VReg, (VReg, i64)>,
@@ -194,6 +214,8 @@ struct Join {
     block: BlockId,
     /// How it expects its environment to be held.
     cells: Rc<Ownership>,
+    /// How it holds each parameter.
+    holds: Vec<Hold>,
 }
 
 impl<'a, 's> Lowering<'a, 's> {
@@ -204,7 +226,16 @@ impl<'a, 's> Lowering<'a, 's> {
             values: Map::default(),
             cells: Ownership::default(),
             joins: Map::default(),
+            class: task.class,
             start: None,
+            context: None,
+            hole: None,
+            outlooks: shared
+                .options
+                .runs(Pass::Reuse)
+                .then(|| Outlooks::of(task.body, shared.program, &shared.layout)),
+            ahead: Outlook::default(),
+            read_from: Map::default(),
             is_tier_3: task.parameters.last().is_none_or(|&last| shared.place(last) != Place::Return),
             low_bits: Map::default(),
             shared,
@@ -227,8 +258,12 @@ impl<'a, 's> Lowering<'a, 's> {
 
     /// Gives `var` a register that comes with a reference of its own.
     fn bind(&mut self, var: Var, register: VReg) {
+        self.bind_as(var, register, Hold::Owned);
+    }
+
+    fn bind_as(&mut self, var: Var, register: VReg, hold: Hold) {
         self.values.insert(var, Value::Register(register));
-        self.cells.own(register, self.shared.representation(var));
+        self.cells.add(register, self.shared.representation(var), hold);
     }
 
     fn materialise(&mut self, value: Value) -> VReg {
@@ -243,6 +278,7 @@ impl<'a, 's> Lowering<'a, 's> {
                     Width::Word,
                 )
             }
+            Value::Hole => self.code.constant(BLANK),
             Value::Static(data) => self.code.symbol(Symbol::Data(data)),
             Value::Exit(index) => {
                 self.code.address(Address::new(Base::Frame, super::frame_table::label_offset(index)))
@@ -258,10 +294,16 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn operand(&mut self, var: Var) -> Operand<VReg> {
-        if let Value::Int(value) = self.value(var) {
-            Operand::Immediate(value)
-        } else {
-            self.register(var).into()
+        match self.value(var) {
+            Value::Int(value) => value.into(),
+            Value::Hole => BLANK.into(),
+            value => self.materialise(value).into(),
+        }
+    }
+
+    fn drop(&mut self, var: Var) {
+        if let Value::Register(register) = self.value(var) {
+            self.cells.drop(register);
         }
     }
 
@@ -273,14 +315,30 @@ impl<'a, 's> Lowering<'a, 's> {
     }
 
     fn give_all(&mut self, vars: &[Var]) -> Vec<VReg> {
+        self.settle();
         vars.iter().for_each(|&var| self.give(var));
         self.settle();
         vars.iter().map(|&var| self.register(var)).collect()
     }
 
+    /// Lowers each of several paths that start from the present state.
+    fn each_path<P>(&mut self, mut paths: Vec<P>, mut lower: impl FnMut(&mut Self, P)) {
+        let last = paths.pop();
+        for path in paths {
+            let cells = self.cells.clone();
+            lower(self, path);
+            self.cells = cells;
+        }
+        last.into_iter().for_each(|path| lower(self, path));
+    }
+
     /// A trap at this point. `trap` is `None` if a helper says which.
     fn site(&mut self, trap: Option<Trap>, site: Option<SiteId>) -> Site<VReg> {
-        let definition = self.shared.constant(Vec::new(), [self.source.as_bytes(), &[0]].concat());
-        Site { owned: self.cells.owned(), cause: Cause { trap, site, definition } }
+        Site { owned: self.cells.owned(&mut self.code), cause: self.cause(trap, site) }
+    }
+
+    fn cause(&mut self, trap: Option<Trap>, site: Option<SiteId>) -> Cause {
+        let name = self.shared.program.tables.source_of(site).unwrap_or(self.source);
+        Cause { trap, site, definition: self.shared.constant(Vec::new(), [name.as_bytes(), &[0]].concat()) }
     }
 }

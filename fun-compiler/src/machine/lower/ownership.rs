@@ -4,29 +4,50 @@
 //! no code. A field that is read from a cell is *lent* by that cell, and has no reference at all. It
 //! gets one when it is given away or when its lender dies; and if the lender is unique then, it simply
 //! inherits the lender's.
+//!
+//! A *husk* is a dead, unique cell that is kept to be reused. The fields that it lends stay in it, so
+//! that they need no store if the new cell has them too; but they can be taken out with their reference.
 
+use crate::ir::DefId;
 use crate::machine::builder::Builder;
-use crate::machine::ir::{Change, Instruction};
+use crate::machine::ir::{Address, Change, Instruction};
 use crate::machine::layout::{Representation, Shape};
+use crate::machine::plan::Outlook;
+use crate::support::IdSet;
 use regalloc2::VReg;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+
+/// What a field holds while its value is elsewhere: an immediate, which releasing skips.
+pub const BLANK: i64 = 1;
 
 /// The cells held on one path. Registers that are not listed need no counting.
 #[derive(Clone, Debug, Default)]
 pub struct Ownership {
     cells: BTreeMap<VReg, Cell>,
-    /// Cells whose last holder has gone since the last [`Self::next_dead`].
+    husks: BTreeMap<VReg, Husk>,
+    /// Cells whose last holder has gone, and that are yet to be dealt with.
     abandoned: Vec<VReg>,
 }
 
 #[derive(Clone, Debug)]
 struct Cell {
     holders: u32,
-    /// The cell, and the offset in it, that keeps this one alive. Without one it is owned.
-    lender: Option<(VReg, i32)>,
+    hold: Hold,
     borrowers: Vec<VReg>,
     known: Known,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hold {
+    Owned,
+    /// It is the field at `offset` in the cell `by`, or without one, lies somewhere below that cell.
+    Lent {
+        by: VReg,
+        offset: Option<i32>,
+    },
+    /// A caller keeps it alive.
+    Outside,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +56,17 @@ pub enum Known {
     Immediate,
     Boxed,
     Shaped(Rc<Shape>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Husk {
+    pub shape: Rc<Shape>,
+    /// The cell that its fields were read from. If that was shared, the husk is a copy.
+    pub original: VReg,
+    /// The offsets of the fields that hold [`BLANK`].
+    blanked: Vec<i32>,
+    /// The groups of join points that expect it.
+    promised_to: Vec<DefId>,
 }
 
 /// An owned cell that nothing holds any more.
@@ -47,7 +79,8 @@ pub struct Dead {
 
 pub struct Heir {
     pub cell: VReg,
-    pub offset: i32,
+    /// `None` if it has no reference in the dead cell to inherit.
+    pub offset: Option<i32>,
     pub known: Known,
 }
 
@@ -64,29 +97,32 @@ impl Known {
 }
 
 impl Ownership {
-    pub fn own(&mut self, cell: VReg, representation: Representation) {
-        if representation.is_counted() {
-            self.cells.insert(
-                cell,
-                Cell { holders: 1, lender: None, borrowers: Vec::new(), known: Known::of(representation) },
-            );
+    /// Adds a cell with one holder. What is lent by a cell that is not listed is static, like that cell.
+    pub fn add(&mut self, cell: VReg, representation: Representation, mut hold: Hold) {
+        if !representation.is_counted() {
+            return;
         }
-    }
-
-    /// Notes that `cell` was read from `offset` in `lender`.
-    pub fn lend(&mut self, cell: VReg, representation: Representation, lender: VReg, offset: i32) {
-        // A cell that is not listed is static, and so are its fields.
-        if let (true, Some(entry)) = (representation.is_counted(), self.cells.get_mut(&lender)) {
-            entry.borrowers.push(cell);
-            self.own(cell, representation);
-            self.entry(cell).lender = Some((lender, offset));
+        if let Hold::Lent { by, .. } = hold {
+            match self.cells.get_mut(&by) {
+                Some(lender) if lender.hold != Hold::Outside => lender.borrowers.push(cell),
+                _ => hold = Hold::Outside,
+            }
         }
+        self.cells
+            .insert(cell, Cell { holders: 1, hold, borrowers: Vec::new(), known: Known::of(representation) });
     }
 
     pub fn learn(&mut self, cell: VReg, known: Known) {
         if let Some(entry) = self.cells.get_mut(&cell) {
             entry.known = known;
         }
+    }
+
+    /// Whether `cell` stays alive when this routine is gone.
+    pub fn outlives_routine(&self, cell: VReg) -> bool {
+        self.cells
+            .get(&cell)
+            .is_none_or(|entry| entry.hold == Hold::Outside || entry.known == Known::Immediate)
     }
 
     pub fn copy(&mut self, cell: VReg) {
@@ -108,7 +144,7 @@ impl Ownership {
     /// Turns one holder into a real reference that the routine no longer answers for.
     pub fn give(&mut self, cell: VReg, code: &mut Builder) {
         let Some(entry) = self.cells.get(&cell) else { return };
-        if entry.holders > 1 || entry.lender.is_some() {
+        if entry.holders > 1 || (entry.hold != Hold::Owned && !self.is_in_husk(cell)) {
             entry.known.change(Change::Retain, cell, code);
             return self.drop(cell);
         }
@@ -116,42 +152,77 @@ impl Ownership {
         for borrower in self.entry(cell).borrowers.clone() {
             self.make_owned(borrower, code);
         }
+        self.leave_lender(cell);
         self.cells.remove(&cell);
     }
 
-    /// Takes out an owned cell that has no holder. The caller must release it.
-    pub fn next_dead(&mut self) -> Option<Dead> {
+    /// Takes out an owned cell that has no holder, and is not to `wait`. The caller must release it.
+    pub fn next_dead(&mut self, wait: impl Fn(&Self, &Known) -> bool) -> Option<Dead> {
         self.forget_unheld();
-        let cell = self.abandoned.pop()?;
+        let position = self.abandoned.iter().rposition(|cell| !wait(self, &self.cells[cell].known))?;
+        let cell = self.abandoned.remove(position);
         let entry = self.cells.remove(&cell).expect("lower: an abandoned cell is listed");
-        let heirs = entry.borrowers.into_iter().map(|cell| {
-            let offset = self.cut_loose(cell);
-            Heir { cell, offset, known: self.cells[&cell].known.clone() }
-        });
-        Some(Dead { cell, heirs: heirs.collect(), known: entry.known })
+        let mut heirs: Vec<Heir> = Vec::new();
+        for cell in entry.borrowers {
+            // A field that was read twice has only one reference to give.
+            let offset =
+                self.cut_loose(cell).filter(|&offset| heirs.iter().all(|heir| heir.offset != Some(offset)));
+            heirs.push(Heir { cell, offset, known: self.cells[&cell].known.clone() });
+        }
+        Some(Dead { cell, heirs, known: entry.known })
     }
 
-    /// The cells that a trap here must release.
-    pub fn owned(&self) -> Vec<VReg> {
-        let owned =
-            self.cells.iter().filter(|(_, entry)| entry.lender.is_none() && entry.known != Known::Immediate);
+    /// The cells that a trap here must release. A husk is made fit for that.
+    pub fn owned(&mut self, code: &mut Builder) -> Vec<VReg> {
+        for (&cell, husk) in &mut self.husks {
+            let is_in_place = |offset| {
+                self.cells[&cell]
+                    .borrowers
+                    .iter()
+                    .any(|field| self.cells[field].hold == Hold::Lent { by: cell, offset: Some(offset) })
+            };
+            for field in husk.shape.fields.iter().filter(|field| field.representation.is_counted()) {
+                if !is_in_place(field.offset) && !husk.blanked.contains(&field.offset) {
+                    code.store(Address::at(cell, field.offset), BLANK);
+                    husk.blanked.push(field.offset);
+                }
+            }
+        }
+        let owned = self
+            .cells
+            .iter()
+            .filter(|(_, entry)| entry.hold == Hold::Owned && entry.known != Known::Immediate);
         owned.map(|(&cell, _)| cell).collect()
     }
 
-    /// The state at a join point that is defined here, and whose environment holds `held`.
-    pub fn restricted_to(&self, held: impl Iterator<Item = VReg>) -> Self {
+    /// The state at the group of join points `group`, which is defined here, and whose environment holds
+    /// `held`. It gets the husks that it can use, and those that it has to hand on.
+    pub fn promise(&mut self, group: DefId, held: impl Iterator<Item = VReg>, ahead: &Outlook) -> Self {
         let mut kept = Self::default();
-        for cell in held {
+        let keep = |kept: &mut Self, cell: VReg| {
             if let Some(entry) = self.cells.get(&cell) {
-                let fresh = || Cell { holders: 0, borrowers: Vec::new(), ..entry.clone() };
-                kept.cells.entry(cell).or_insert_with(fresh).holders += 1;
+                kept.cells
+                    .entry(cell)
+                    .or_insert_with(|| Cell { holders: 0, borrowers: Vec::new(), ..entry.clone() })
+                    .holders += 1;
+            }
+        };
+        held.for_each(|cell| keep(&mut kept, cell));
+        for (&cell, husk) in &mut self.husks {
+            let words = husk.shape.words;
+            let taken = kept.husks.values().filter(|other| other.shape.words == words).count();
+            if husk.is_promised_to(&ahead.joins) || taken < ahead.most(words) {
+                husk.promised_to.push(group);
+                kept.husks.insert(cell, husk.clone());
+                keep(&mut kept, cell);
             }
         }
         for cell in kept.cells.keys().copied().collect::<Vec<_>>() {
-            let lender = kept.cells[&cell].lender.and_then(|(lender, _)| kept.cells.get_mut(&lender));
-            match lender {
-                Some(lender) => lender.borrowers.push(cell),
-                None => kept.entry(cell).lender = None,
+            if let Hold::Lent { by, .. } = kept.cells[&cell].hold {
+                match kept.cells.get_mut(&by) {
+                    Some(lender) => lender.borrowers.push(cell),
+                    None => kept.entry(cell).hold = Hold::Owned,
+                }
             }
         }
         kept
@@ -160,39 +231,45 @@ impl Ownership {
     /// Gives a reference to each lent cell that the join point `expected` owns.
     pub fn conform_to(&mut self, expected: &Self, code: &mut Builder) {
         for (&cell, entry) in &expected.cells {
-            match (entry.lender, self.cells[&cell].lender) {
-                (None, Some(_)) => self.make_owned(cell, code),
-                (Some(_), None) => {
-                    unreachable!("lower: a lender outlives the jumps to a join point that holds it")
-                }
-                (None, None) | (Some(_), Some(_)) => {}
+            match (entry.hold, self.cells[&cell].hold) {
+                (Hold::Owned, Hold::Lent { .. }) => self.make_owned(cell, code),
+                (expected, actual) => assert_eq!(
+                    expected, actual,
+                    "lower: a lender outlives the jumps to a join point that holds it"
+                ),
             }
         }
     }
 
     fn make_owned(&mut self, cell: VReg, code: &mut Builder) {
-        self.cells[&cell].known.change(Change::Retain, cell, code);
+        if !self.is_in_husk(cell) {
+            self.cells[&cell].known.change(Change::Retain, cell, code);
+        }
         self.leave_lender(cell);
         self.cut_loose(cell);
     }
 
     /// Makes a lent cell an owned one, and returns its offset in its lender.
-    fn cut_loose(&mut self, cell: VReg) -> i32 {
+    fn cut_loose(&mut self, cell: VReg) -> Option<i32> {
         let entry = self.entry(cell);
-        let (_, offset) = entry.lender.take().expect("lower: a borrower has a lender");
+        let hold = std::mem::replace(&mut entry.hold, Hold::Owned);
         if entry.holders == 0 {
             self.abandoned.push(cell);
         }
-        offset
+        if let Hold::Lent { offset, .. } = hold { offset } else { None }
     }
 
-    /// Forgets the lent cells that are neither held nor lenders. Leaves only owned cells abandoned.
+    /// Forgets the cells without a reference that are neither held nor lenders. Leaves only owned cells abandoned.
     fn forget_unheld(&mut self) {
         let mut owned = Vec::new();
         while let Some(cell) = self.abandoned.pop() {
             match self.cells.get(&cell) {
-                Some(entry) if entry.lender.is_none() => {
+                Some(entry) if entry.hold == Hold::Owned => {
                     owned.extend((!owned.contains(&cell)).then_some(cell))
+                }
+                Some(_) if self.is_in_husk(cell) => {
+                    self.leave_lender(cell);
+                    self.cut_loose(cell);
                 }
                 Some(entry) if entry.borrowers.is_empty() => {
                     self.leave_lender(cell);
@@ -201,19 +278,74 @@ impl Ownership {
                 Some(_) | None => {}
             }
         }
+        owned.reverse();
         self.abandoned = owned;
     }
 
     fn leave_lender(&mut self, cell: VReg) {
-        let Some((lender, _)) = self.cells[&cell].lender else { return };
-        let entry = self.entry(lender);
+        let Hold::Lent { by, .. } = self.cells[&cell].hold else { return };
+        let entry = self.entry(by);
         entry.borrowers.retain(|&borrower| borrower != cell);
         if entry.holders == 0 {
-            self.abandoned.push(lender);
+            self.abandoned.push(by);
         }
+    }
+
+    fn is_in_husk(&self, cell: VReg) -> bool {
+        matches!(self.cells[&cell].hold, Hold::Lent { by, .. } if self.husks.contains_key(&by))
     }
 
     fn entry(&mut self, cell: VReg) -> &mut Cell {
         self.cells.get_mut(&cell).expect("lower: the cell is held")
+    }
+}
+
+impl Husk {
+    fn is_promised_to(&self, joins: &IdSet<DefId>) -> bool {
+        self.promised_to.iter().any(|&group| joins.contains(group))
+    }
+}
+
+/// Husks. Each counts as its own one holder.
+impl Ownership {
+    /// `cell` takes the place of `dead`, and has the references of its heirs that have an offset.
+    pub fn add_husk(&mut self, cell: VReg, shape: Rc<Shape>, dead: &Dead) {
+        self.add(cell, Representation::Boxed, Hold::Owned);
+        for heir in dead.heirs.iter().filter(|heir| heir.offset.is_some()) {
+            self.entry(heir.cell).hold = Hold::Lent { by: cell, offset: heir.offset };
+            self.entry(cell).borrowers.push(heir.cell);
+        }
+        self.husks
+            .insert(cell, Husk { shape, original: dead.cell, blanked: Vec::new(), promised_to: Vec::new() });
+    }
+
+    /// The husks that none of the join points `ahead` expects.
+    pub fn husks<'a>(&'a self, ahead: &'a IdSet<DefId>) -> impl Iterator<Item = (VReg, &'a Husk)> {
+        self.husks.iter().filter(|(_, husk)| !husk.is_promised_to(ahead)).map(|(&cell, husk)| (cell, husk))
+    }
+
+    pub fn count_husks(&self, words: usize, ahead: &IdSet<DefId>) -> usize {
+        self.husks(ahead).filter(|(_, husk)| husk.shape.words == words).count()
+    }
+
+    pub fn is_lent_at(&self, field: VReg, by: VReg, offset: i32) -> bool {
+        self.cells.get(&field).is_some_and(|entry| entry.hold == Hold::Lent { by, offset: Some(offset) })
+    }
+
+    /// Makes a husk an ordinary cell with one holder. The fields in `staying` each lose a holder to it,
+    /// and the others are taken out.
+    pub fn revive(&mut self, cell: VReg, staying: &[VReg]) {
+        for field in self.entry(cell).borrowers.clone().into_iter().filter(|field| !staying.contains(field)) {
+            self.leave_lender(field);
+            self.cut_loose(field);
+        }
+        self.husks.remove(&cell);
+        staying.iter().for_each(|&field| self.drop(field));
+    }
+
+    /// Takes a husk's fields out and forgets it. The caller must free it.
+    pub fn discard(&mut self, cell: VReg) {
+        self.revive(cell, &[]);
+        self.cells.remove(&cell);
     }
 }

@@ -1,21 +1,45 @@
 //! The walk over a routine's statements: steps, tests and join points.
 
+use super::ownership::Hold;
 use super::{Join, Lowering, Value};
 use crate::abi::{Field, cell};
 use crate::core_s::{Definition, End, Statement, Step};
 use crate::ir::{Comparison, DefId, Literal, Stop, Types, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Condition, Terminator, Word};
+use crate::machine::plan::Anchor;
 use regalloc2::VReg;
 use std::rc::Rc;
 
+/// A join point and the registers of its parameters.
+type Declared<'a> = (&'a Definition, Vec<VReg>);
+
 impl<'a> Lowering<'a, '_> {
     pub(super) fn statement(&mut self, statement: &'a Statement) {
+        if let Some(outlooks) = &self.outlooks {
+            self.ahead = outlooks.at(statement).clone();
+        }
+        let joins = self.steps(&statement.steps);
+        self.settle_what_is_certain();
+        self.end(&statement.end);
+        for (definition, parameters) in joins.into_iter().rev() {
+            let Join { block, cells, holds } = self.joins[&definition.id].clone();
+            self.code.switch_to(block);
+            self.cells = Rc::unwrap_or_clone(cells);
+            for ((&var, register), hold) in definition.parameters.iter().zip(parameters).zip(holds) {
+                self.bind_as(var, register, hold);
+            }
+            self.statement(&definition.body);
+        }
+    }
+
+    /// Returns the join points among them, whose bodies are yet to be lowered.
+    pub(super) fn steps(&mut self, steps: &'a [Step]) -> Vec<Declared<'a>> {
         let mut joins = Vec::new();
-        for step in &statement.steps {
+        for step in steps {
             // A cell that a `switch` used up is only settled once the unused fields have been dropped.
-            if !matches!(step, Step::Substitute { .. } | Step::Join { .. }) {
-                self.settle();
+            if !matches!(step, Step::Substitute { .. }) {
+                self.settle_what_is_certain();
             }
             match step {
                 Step::Substitute { copies, drops } => self.substitute(copies, drops),
@@ -30,36 +54,24 @@ impl<'a> Lowering<'a, '_> {
                 }
             }
         }
-        self.settle();
-        self.end(&statement.end);
-        for (definition, parameters) in joins.into_iter().rev() {
-            let Join { block, cells } = self.joins[&definition.id].clone();
-            self.code.switch_to(block);
-            self.cells = Rc::unwrap_or_clone(cells);
-            definition
-                .parameters
-                .iter()
-                .zip(parameters)
-                .for_each(|(&var, register)| self.bind(var, register));
-            self.statement(&definition.body);
-        }
+        joins
     }
 
     fn end(&mut self, end: &'a End) {
         match end {
             End::If { comparison, operands, then, otherwise } => {
                 let condition = self.condition(*comparison, *operands);
-                let (block, cells) = (self.code.provided(condition), self.cells.clone());
-                self.statement(then);
-                self.code.switch_to(block);
-                self.cells = cells;
-                self.statement(otherwise);
+                let block = self.code.provided(condition);
+                self.each_path(vec![(None, then), (Some(block), otherwise)], |lowering, (block, body)| {
+                    block.into_iter().for_each(|block| lowering.code.switch_to(block));
+                    lowering.statement(body);
+                });
             }
             End::Switch { var, clauses, default } => self.switch(*var, clauses, default.as_deref()),
             End::Transfer(transfer) => self.transfer(transfer),
             End::Push { call, exits } => self.push_frame(call, exits),
             End::Jump { join, arguments } => self.jump(*join, arguments),
-            End::Stop { stop: Stop::Done, arguments } => self.return_values(arguments),
+            End::Stop { stop: Stop::Done, arguments } => self.return_values(None, arguments),
             End::Stop { stop: Stop::Trap(trap, site), arguments } => {
                 if let [status] = arguments[..] {
                     let status = self.operand(status);
@@ -78,11 +90,7 @@ impl<'a> Lowering<'a, '_> {
                 self.cells.copy(cell);
             }
         }
-        for &var in drops {
-            if let Value::Register(cell) = self.value(var) {
-                self.cells.drop(cell);
-            }
-        }
+        drops.iter().for_each(|&var| self.drop(var));
     }
 
     fn literal(&mut self, var: Var, literal: &Literal) {
@@ -119,34 +127,50 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
-    /// Makes the blocks of a group of join points, and returns their parameters.
-    fn declare_joins(
-        &mut self,
-        environment: &[Var],
-        definitions: &'a [Definition],
-    ) -> Vec<(&'a Definition, Vec<VReg>)> {
-        let held = environment.iter().filter_map(|&var| match self.value(var) {
-            Value::Register(cell) => Some(cell),
-            _ => None,
-        });
-        let cells = Rc::new(self.cells.restricted_to(held));
+    /// Makes the blocks of a group of join points.
+    fn declare_joins(&mut self, environment: &[Var], definitions: &'a [Definition]) -> Vec<Declared<'a>> {
+        self.settle();
+        let group = definitions[0].id;
+        let ahead =
+            self.outlooks.as_ref().map(|outlooks| outlooks.of_join(group).clone()).unwrap_or_default();
+        self.ahead.pass_joins(&ahead);
+        let held: Vec<VReg> = environment.iter().filter_map(|&var| self.cell_of(var)).collect();
+        let cells = Rc::new(self.cells.promise(group, held.into_iter(), &ahead));
         let declared = definitions.iter().map(|definition| {
             let parameters: Vec<VReg> =
                 definition.parameters.iter().map(|&var| self.fresh_for(var)).collect();
-            self.joins.insert(
-                definition.id,
-                Join { block: self.code.block_with(parameters.clone()), cells: cells.clone() },
-            );
+            let holds = definition.parameters.iter().map(|&var| self.hold_of_join_parameter(var)).collect();
+            let block = self.code.block_with(parameters.clone());
+            self.joins.insert(definition.id, Join { block, cells: cells.clone(), holds });
             (definition, parameters)
         });
         declared.collect()
     }
 
+    fn hold_of_join_parameter(&self, parameter: Var) -> Hold {
+        match self.shared.plan.borrowing.anchors.get(&parameter) {
+            Some(&Anchor::Held(var)) => {
+                self.cell_of(var).map_or(Hold::Outside, |by| Hold::Lent { by, offset: None })
+            }
+            Some(&Anchor::Input(input)) => self.hold_of(input),
+            None => Hold::Owned,
+        }
+    }
+
+    fn cell_of(&self, var: Var) -> Option<VReg> {
+        if let Value::Register(cell) = self.value(var) { Some(cell) } else { None }
+    }
+
     fn jump(&mut self, join: DefId, arguments: &[Var]) {
-        let Join { block, cells } = self.joins[&join].clone();
-        let arguments = self.give_all(arguments);
+        let Join { block, cells, holds } = self.joins[&join].clone();
+        self.settle();
+        for (&var, hold) in arguments.iter().zip(holds) {
+            if hold == Hold::Owned { self.give(var) } else { self.drop(var) }
+        }
+        self.settle();
         self.cells.conform_to(&cells, &mut self.code);
         self.settle();
+        let arguments: Vec<VReg> = arguments.iter().map(|&var| self.register(var)).collect();
         self.code.jump(block, &arguments);
     }
 }

@@ -1,7 +1,7 @@
 //! `switch`: tells immediates from cells, then dispatches by comparisons or through a jump table.
 
+use super::Lowering;
 use super::ownership::Known;
-use super::{Lowering, Value};
 use crate::abi::cell;
 use crate::core_s::{Clause, Statement};
 use crate::ir::{Comparison, Var};
@@ -26,26 +26,21 @@ impl<'a> Lowering<'a, '_> {
         clauses.iter().for_each(|clause| blocks[clause.symbol] = self.code.block());
         self.dispatch_on_symbol(scrutinee, &forms, &blocks);
 
-        let is_held = matches!(self.value(var), Value::Register(_));
-        let cells = std::mem::take(&mut self.cells);
-        for (clause, body) in
-            clauses.iter().map(|clause| (Some(clause), &clause.body)).chain(default.map(|body| (None, body)))
-        {
-            self.code.switch_to(clause.map_or(default_block, |clause| blocks[clause.symbol]));
-            self.cells = cells.clone();
+        let paths =
+            clauses.iter().map(|clause| (Some(clause), &clause.body)).chain(default.map(|body| (None, body)));
+        self.each_path(paths.collect(), |lowering, (clause, body)| {
+            lowering.code.switch_to(clause.map_or(default_block, |clause| blocks[clause.symbol]));
             match clause.map(|clause| (&forms[clause.symbol], clause)) {
                 Some((Form::Cell(shape), clause)) => {
-                    self.cells.learn(scrutinee, Known::Shaped(shape.clone()));
-                    self.read_fields(scrutinee, &shape.fields, &clause.parameters);
+                    lowering.cells.learn(scrutinee, Known::Shaped(shape.clone()));
+                    lowering.read_fields(scrutinee, &shape.fields, &clause.parameters);
                 }
-                Some((Form::Constant(_), _)) => self.cells.learn(scrutinee, Known::Immediate),
+                Some((Form::Constant(_), _)) => lowering.cells.learn(scrutinee, Known::Immediate),
                 Some((Form::Wrapper, _)) | None => {}
             }
-            if is_held {
-                self.cells.drop(scrutinee);
-            }
-            self.statement(body);
-        }
+            lowering.drop(var);
+            lowering.statement(body);
+        });
     }
 
     fn dispatch_on_symbol(&mut self, scrutinee: VReg, forms: &[Form], blocks: &[BlockId]) {
@@ -69,7 +64,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Goes to `targets[key]`. With no target, the code cannot be reached.
-    fn dispatch(&mut self, key: VReg, targets: &[BlockId]) {
+    pub(super) fn dispatch(&mut self, key: VReg, targets: &[BlockId]) {
         let mut sorted = targets.to_vec();
         sorted.sort_unstable();
         let Some(commonest) = sorted.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0])

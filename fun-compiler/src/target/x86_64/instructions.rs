@@ -32,6 +32,10 @@ pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
             out.line(format_args!("{mnemonic} {}, {}", Word(right), Word(to)));
         }
         Instruction::Unary { operation, to, from } => unary(out, operation, Word(to), Word(from)),
+        Instruction::Select { condition, to, then, .. } => {
+            let suffix = test(out, condition);
+            out.line(format_args!("cmov{suffix} {}, {}", Word(then), Word(to)));
+        }
         Instruction::Load { to, address, width } => {
             let (mnemonic, part) = match width {
                 Width::U8 => ("movzbl", Width::I32),
@@ -99,7 +103,16 @@ pub fn set(out: &mut Writer, to: Location, value: Operand<Location>) {
 }
 
 pub fn branch(out: &mut Writer, condition: Condition<Location>, label: &str) {
-    let suffix = match condition {
+    if let Condition::Float { comparison, left, right, holds } = condition {
+        return branch_on_floats(out, comparison, [left, right], holds, label);
+    }
+    let suffix = test(out, condition);
+    out.line(format_args!("j{suffix} {label}"));
+}
+
+/// Sets the flags, and returns the name of the condition on them.
+fn test(out: &mut Writer, condition: Condition<Location>) -> &'static str {
+    match condition {
         Condition::Signed { comparison, left, right } => {
             compare(out, left, right);
             suffix(comparison, ["l", "le", "g", "ge"])
@@ -114,11 +127,8 @@ pub fn branch(out: &mut Writer, condition: Condition<Location>, label: &str) {
             out.line(format_args!("test {mask}, {}", Part(value, width)));
             if are_zero { "z" } else { "nz" }
         }
-        Condition::Float { comparison, left, right, holds } => {
-            return branch_on_floats(out, comparison, [left, right], holds, label);
-        }
-    };
-    out.line(format_args!("j{suffix} {label}"));
+        Condition::Float { .. } => unreachable!("x86-64: floats are only tested by branches"),
+    }
 }
 
 fn compare(out: &mut Writer, left: Location, right: Operand<Location>) {

@@ -102,6 +102,7 @@ impl Isa for X86_64 {
                 clobbers.add(other);
             }
             Instruction::Float { to, .. }
+            | Instruction::Select { to, .. }
             | Instruction::Unary {
                 operation: Unary::Negate | Unary::FloatNegate | Unary::SquareRoot,
                 to,

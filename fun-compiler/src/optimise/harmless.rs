@@ -1,0 +1,215 @@
+//! Finds the by-name terms that may as well run at once, because they reach a `new` soon and with no effect.
+//!
+//! Passing `s.tail` along by name builds a chain that every later observation runs again. So an
+//! observation is harmless too, if no suspended term of its type is left and all the clauses for its
+//! destructor are harmless. Those may observe only what their `new` captures, which is older, so
+//! that running them ends.
+//!
+//! ```text
+//! ⟨μα.from(n, α) | μ̃s.…⟩    s is an object that calls `from` at each observation
+//! ⟨μα.from(n, α) | μ̃s.…⟩    s is what `from` returns
+//! ```
+
+use crate::core::{Clause, Consumer, CoreV, Definition, Producer, Statement};
+use crate::ir::{DefId, Literal, Primitive, Tables, TypeId, Var};
+use crate::support::{IdSet, Map, Set};
+
+/// The most statements that a harmless term has, with all that it calls.
+const MOST_WORK: usize = 64;
+const MOST_OBSERVATIONS: usize = 2;
+/// Each round can only find fewer destructors harmless. If they have not settled by then, none is.
+const MOST_ROUNDS: usize = 6;
+
+/// The `α` of each harmless `⟨μα.s | μ̃x.…⟩` at a codata type.
+pub fn harmless_terms(program: &CoreV) -> IdSet<Var> {
+    let mut found = Found::default();
+    program.definitions.iter().for_each(|definition| found.statement(&definition.body, &program.tables));
+    let definitions = program.definitions.iter().map(|definition| (definition.id, definition)).collect();
+    let destructors = found.clauses.iter().map(|(ty, clause)| (*ty, clause.symbol)).collect();
+    let mut facts = Facts { definitions, destructors, nonzero: found.nonzero };
+    for round in 0.. {
+        if round == MOST_ROUNDS {
+            facts.destructors.clear();
+        }
+        let is_harmless = |result: Var, body, observes| Trial::new(&facts, observes).routine(&[result], body);
+        let (harmless, suspended): (Vec<_>, Vec<_>) =
+            found.terms.iter().partition(|&&(result, body)| is_harmless(result, body, Observes::Anything));
+        let suspended: Set<TypeId> =
+            suspended.iter().map(|(result, _)| program.tables.slot(*result).ty).collect();
+        let spoilt = found.clauses.iter().filter(|&&(ty, clause)| {
+            facts.destructors.contains(&(ty, clause.symbol))
+                && (suspended.contains(&ty)
+                    || !Trial::new(&facts, Observes::Captured).routine(&clause.parameters, &clause.body))
+        });
+        let spoilt: Vec<_> = spoilt.map(|(ty, clause)| (*ty, clause.symbol)).collect();
+        if spoilt.is_empty() {
+            return harmless.iter().map(|(result, _)| *result).collect();
+        }
+        spoilt.iter().for_each(|destructor| _ = facts.destructors.remove(destructor));
+    }
+    unreachable!("harmless: nothing is spoilt once no destructor is left")
+}
+
+#[derive(Default)]
+struct Found<'a> {
+    terms: Vec<(Var, &'a Statement<Var>)>,
+    clauses: Vec<(TypeId, &'a Clause<Var>)>,
+    nonzero: IdSet<Var>,
+}
+
+impl<'a> Found<'a> {
+    fn statement(&mut self, statement: &'a Statement<Var>, tables: &Tables) {
+        let mut inner: Vec<&Statement<Var>> = Vec::new();
+        match statement {
+            Statement::Cut(producer, consumer) => {
+                match (producer, consumer) {
+                    (Producer::Mu(result, body), Consumer::MuTilde(..))
+                        if tables.types.is_codata(tables.slot(*result).ty) =>
+                    {
+                        self.terms.push((*result, body));
+                    }
+                    (Producer::Literal(Literal::Int(value)), Consumer::MuTilde(var, _)) if *value != 0 => {
+                        self.nonzero.extend([*var])
+                    }
+                    (Producer::Cocase { ty, clauses }, _) => {
+                        self.clauses.extend(clauses.iter().map(|clause| (*ty, clause)))
+                    }
+                    _ => {}
+                }
+                match producer {
+                    Producer::Mu(_, body) => inner.push(body),
+                    Producer::Cocase { clauses, .. } => {
+                        inner.extend(clauses.iter().map(|clause| &clause.body))
+                    }
+                    Producer::Variable(_) | Producer::Literal(_) | Producer::Construct { .. } => {}
+                }
+                inner.extend(branches(consumer).into_iter().map(|(_, body)| body));
+            }
+            Statement::If { then, otherwise, .. } => inner.extend([&**then, &**otherwise]),
+            Statement::Primitive { consumer, .. } => {
+                inner.extend(branches(consumer).into_iter().map(|(_, body)| body))
+            }
+            Statement::Local { definitions, body } => {
+                inner.extend(definitions.iter().map(|local| &local.body).chain([&**body]))
+            }
+            Statement::Call { .. } | Statement::Stop { .. } => {}
+        }
+        inner.into_iter().for_each(|statement| self.statement(statement, tables));
+    }
+}
+
+fn branches(consumer: &Consumer<Var>) -> Vec<(&[Var], &Statement<Var>)> {
+    match consumer {
+        Consumer::Covariable(_) | Consumer::Destruct { .. } => Vec::new(),
+        Consumer::MuTilde(var, body) => vec![(std::slice::from_ref(var), body)],
+        Consumer::Case { clauses, default, .. } => {
+            let clauses = clauses.iter().map(|clause| (&clause.parameters[..], &clause.body));
+            clauses.chain(default.as_deref().map(|body| (&[][..], body))).collect()
+        }
+    }
+}
+
+struct Facts<'a> {
+    definitions: Map<DefId, &'a Definition<Var>>,
+    /// Those that are taken to be harmless.
+    destructors: Set<(TypeId, usize)>,
+    nonzero: IdSet<Var>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Observes {
+    Nothing,
+    Captured,
+    Anything,
+}
+
+/// Follows one term until it proves harmful or too long, as every recursion does.
+struct Trial<'a> {
+    facts: &'a Facts<'a>,
+    observes: Observes,
+    work: usize,
+    observations: usize,
+    /// The continuations that stay inside the term, and the variables that it binds.
+    exits: IdSet<Var>,
+    bound: IdSet<Var>,
+}
+
+impl<'a> Trial<'a> {
+    fn new(facts: &'a Facts<'a>, observes: Observes) -> Self {
+        Self { facts, observes, work: 0, observations: 0, exits: IdSet::default(), bound: IdSet::default() }
+    }
+
+    /// The last parameter is the return continuation.
+    fn routine(&mut self, parameters: &[Var], body: &Statement<Var>) -> bool {
+        self.exits.extend(parameters.last().copied());
+        self.bound.extend(parameters.iter().copied());
+        self.statement(body)
+    }
+
+    fn statement(&mut self, statement: &Statement<Var>) -> bool {
+        self.work += 1;
+        self.work <= MOST_WORK
+            && match statement {
+                Statement::Cut(producer, Consumer::Destruct { ty, symbol, arguments }) => {
+                    self.may_observe(producer, (*ty, *symbol))
+                        && self.returns_inside(arguments)
+                        && self.producer(producer)
+                }
+                Statement::Cut(producer, consumer) => self.producer(producer) && self.consumer(consumer),
+                Statement::If { then, otherwise, .. } => self.statement(then) && self.statement(otherwise),
+                Statement::Primitive { primitive, arguments, consumer, .. } => {
+                    self.is_safe(*primitive, arguments) && self.consumer(consumer)
+                }
+                Statement::Call { definition, arguments } => self.call(*definition, arguments),
+                Statement::Local { .. } | Statement::Stop { .. } => false,
+            }
+    }
+
+    fn producer(&mut self, producer: &Producer<Var>) -> bool {
+        if let Producer::Mu(result, body) = producer { self.routine(&[*result], body) } else { true }
+    }
+
+    fn consumer(&mut self, consumer: &Consumer<Var>) -> bool {
+        match consumer {
+            Consumer::Covariable(var) => self.exits.contains(*var),
+            Consumer::Destruct { .. } => false,
+            Consumer::MuTilde(..) | Consumer::Case { .. } => {
+                branches(consumer).into_iter().all(|(parameters, body)| {
+                    self.bound.extend(parameters.iter().copied());
+                    self.statement(body)
+                })
+            }
+        }
+    }
+
+    fn call(&mut self, definition: DefId, arguments: &[Var]) -> bool {
+        let Some(callee) = self.facts.definitions.get(&definition).filter(|_| self.returns_inside(arguments))
+        else {
+            return false;
+        };
+        let observes = std::mem::replace(&mut self.observes, Observes::Nothing);
+        let is_harmless = self.routine(&callee.parameters, &callee.body);
+        self.observes = observes;
+        is_harmless
+    }
+
+    fn may_observe(&mut self, receiver: &Producer<Var>, destructor: (TypeId, usize)) -> bool {
+        self.observations += 1;
+        let is_allowed = match self.observes {
+            Observes::Nothing => false,
+            Observes::Captured => matches!(receiver, Producer::Variable(var) if !self.bound.contains(*var)),
+            Observes::Anything => true,
+        };
+        is_allowed && self.observations <= MOST_OBSERVATIONS && self.facts.destructors.contains(&destructor)
+    }
+
+    fn returns_inside(&self, arguments: &[Var]) -> bool {
+        arguments.last().is_some_and(|&result| self.exits.contains(result))
+    }
+
+    fn is_safe(&self, primitive: Primitive, arguments: &[Var]) -> bool {
+        let divides_safely = matches!(primitive, Primitive::Divide | Primitive::Remainder)
+            && self.facts.nonzero.contains(arguments[1]);
+        primitive.is_arithmetic() && (divides_safely || !primitive.has_effect())
+    }
+}
