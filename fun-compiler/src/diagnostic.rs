@@ -1,5 +1,6 @@
 //! Errors and warnings as data, and the one place where they become text.
 
+use crate::limits::MAX_TYPE_SIZE;
 use crate::source::{Sources, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt;
@@ -75,6 +76,27 @@ impl fmt::Display for Diagnostic {
         write!(f, "{}", self.message)?;
         self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
     }
+}
+
+/// `1 field`, `2 fields`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `a`, `a and b`, `a, b and c`, each between backticks. A long list is cut short.
+pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
+    const SHOWN: usize = 6;
+    let mut parts: Vec<_> = items.iter().take(SHOWN).map(|item| format!("`{}`", item.as_ref())).collect();
+    if items.len() > SHOWN {
+        parts.push(format!("{} more", items.len() - SHOWN));
+    }
+    let last = parts.pop().unwrap_or_default();
+    if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) }
+}
+
+pub(crate) fn too_large(span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("a type here has more parts than the limit of {MAX_TYPE_SIZE}"))
+        .with_help("give its parts names with `data`")
 }
 
 /// The lines that hold `marks`, which are in one file. The mark without a label is the primary one.

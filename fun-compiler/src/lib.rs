@@ -7,8 +7,20 @@ mod source;
 #[doc(hidden)]
 pub mod syntax;
 
+mod resolve;
+
+mod infer;
+
+mod coverage;
+
+mod repeated_effects;
+
+mod specialise;
+
+// What runs those passes, and what they report.
 mod check;
 mod diagnostic;
+mod limits;
 
 #[doc(hidden)]
 pub use check::rust_name;
@@ -16,7 +28,9 @@ pub use check::{
     BoundaryType, Checked, Export, Fingerprint, Input, Loader, Mode, NoFiles, Parameter, Rejected, check,
 };
 pub use diagnostic::{Diagnostic, Severity};
-pub use source::{EncodingError, FileId, Location, MAX_FILE_BYTES, Sources, Span, decode};
+#[doc(hidden)]
+pub use limits::MAX_FILE_BYTES;
+pub use source::{EncodingError, FileId, Location, Sources, Span, decode};
 
 // The stages, in the order of the pipeline. Their data structures change between releases.
 #[doc(hidden)]

@@ -1,26 +1,38 @@
 //! The front end as a whole: from text or tokens to monomorphic Fun, or to every error found.
 
+mod boundary;
 mod export;
+mod files;
+mod fingerprint;
 mod input;
 
 pub use export::{BoundaryType, Export, Parameter, rust_name};
+pub use fingerprint::Fingerprint;
 pub use input::{Input, Loader, NoFiles};
 
+use crate::coverage::check_coverage;
 use crate::diagnostic::Diagnostic;
+use crate::infer::infer;
 use crate::ir::SiteId;
+use crate::limits::MAX_DIAGNOSTICS;
 use crate::mono;
+use crate::repeated_effects::repeated_effects;
+use crate::resolve::resolve;
+use crate::resolve::tree::DefinitionId;
 use crate::source::{Sources, Span};
-use crate::support::{Deep, IdVec};
+use crate::specialise::specialise;
+use crate::support::{Deep, IdVec, on_large_stack};
+use boundary::Candidates;
+use files::{Parsed, parse_files};
 use std::fmt;
 
 /// Finds every error that a program can have. It runs on a large stack of its own.
 pub fn check(input: Input, mode: Mode, loader: &mut dyn Loader) -> Result<Checked, Rejected> {
-    let _ = (mode, loader);
-    let mut sources = Sources::default();
-    sources.add(&input.name, input.text);
-    let _ = (input.tokens, Sources::record_read);
-    let diagnostics = vec![Diagnostic::error(Span::new(0, 0), "this build has no parser")];
-    Err(Rejected { diagnostics, sources })
+    on_large_stack(|| {
+        let mut sources = Sources::default();
+        run_passes(input, mode, loader, &mut sources)
+            .map_err(|errors| Rejected { diagnostics: in_order(errors), sources })
+    })
 }
 
 /// Which definitions a program exports.
@@ -73,32 +85,42 @@ impl fmt::Display for Rejected {
 
 impl std::error::Error for Rejected {}
 
-/// A hash of a program's tokens and those of the files it uses, the [`Mode`] and the compiler's
-/// version. Spacing, comments, docs and the spelling of literals do not count, and programs with
-/// equal fingerprints compile to the same code. It displays as 32 hexadecimal digits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Fingerprint(u128);
-
-impl Fingerprint {
-    /// A fingerprint that also depends on `text`, such as the name of a package.
-    #[must_use]
-    pub fn with(self, text: &str) -> Self {
-        self.with_bytes(&(text.len() as u64).to_le_bytes()).with_bytes(text.as_bytes())
+/// The passes, in order. Syntax errors stop it early, as what follows from them would mislead.
+fn run_passes(
+    input: Input,
+    mode: Mode,
+    loader: &mut dyn Loader,
+    sources: &mut Sources,
+) -> Result<Checked, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let Parsed { prelude, module, fingerprint } = parse_files(input, loader, sources, &mut errors);
+    if !errors.is_empty() {
+        return Err(errors);
     }
-
-    /// FNV-1a, with the high half folded back so that every byte reaches every digit.
-    fn with_bytes(mut self, bytes: &[u8]) -> Self {
-        const PRIME: u128 = (1 << 88) + 0x13b;
-        for &byte in bytes {
-            self.0 = (self.0 ^ u128::from(byte)).wrapping_mul(PRIME);
-            self.0 ^= self.0 >> 64;
-        }
-        self
+    let (program, mut types) = resolve(prelude, module, &mut errors);
+    let candidates = Candidates::select(&program, &mut types, mode);
+    let typing = infer(&program, &mut types, &mut errors);
+    check_coverage(&program, &mut types, &typing, &mut errors);
+    let is_sound = |id: DefinitionId| !program.definitions[id].has_errors && !typing.ill_typed.contains(&id);
+    let (roots, exports): (Vec<_>, _) =
+        candidates.export(&program, &mut types, is_sound, &mut errors).into_iter().unzip();
+    if !errors.is_empty() {
+        return Err(errors);
     }
+    let specialised = specialise(&program, &mut types, &typing, &roots).map_err(|error| vec![*error])?;
+    Ok(Checked {
+        program: Deep::new(specialised.program),
+        exports,
+        sites: specialised.sites,
+        warnings: in_order(repeated_effects(&program, &mut types, &typing)),
+        sources: std::mem::take(sources),
+        fingerprint: fingerprint.with(&format!("{mode:?}")),
+    })
 }
 
-impl fmt::Display for Fingerprint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:032x}", self.0)
-    }
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+    diagnostics.dedup();
+    diagnostics.truncate(MAX_DIAGNOSTICS);
+    diagnostics
 }

@@ -8,9 +8,6 @@ use crate::support::{IdVec, id};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-/// The size of the largest source file, in bytes.
-pub const MAX_FILE_BYTES: usize = 16 << 20;
-
 id! {
     /// A file in [`Sources`].
     FileId

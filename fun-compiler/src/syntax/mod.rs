@@ -1,8 +1,22 @@
 //! Tokens, the lexer for text, and the parser.
 
+pub(crate) mod ast;
 mod lexer;
 mod literal;
+mod parser;
+mod stream;
 mod token;
 
 pub use lexer::lex;
+pub(crate) use lexer::lex_file;
+pub(crate) use parser::parse;
+pub(crate) use stream::Stream;
 pub use token::{Token, TokenKind};
+
+/// The words that cannot be names.
+#[rustfmt::skip]
+pub const RESERVED: [&str; 28] = [
+    "data", "codata", "def", "let", "in", "if", "else", "ifz", "case", "of", "cocase", "new", "label", "goto",
+    "exit", "true", "false", "fn", "try", "catch", "raise", "exception", "lazy", "pub", "extern", "use", "const",
+    "type",
+];

@@ -1,0 +1,22 @@
+//! How large a program may be. Past a limit there is an error that names it.
+
+/// The size of the largest source file, in bytes.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
+/// The depth of a term, a pattern or a written type. Each `let`, `;` and operator in a row is a level.
+pub const MAX_NESTING: usize = 25_000;
+
+/// The number of names, tuples and arrows in a type when it is written out in full.
+pub const MAX_TYPE_SIZE: usize = 25_000;
+
+/// The number of instances of generic definitions and types.
+pub const MAX_INSTANCES: usize = 50_000;
+
+/// The number of terms and fields in all those instances together.
+pub const MAX_INSTANTIATED_SIZE: usize = 1_000_000;
+
+/// The number of steps in which the patterns of one `case` or `catch` must be checked.
+pub const MAX_COVERAGE_STEPS: usize = 5_000_000;
+
+/// The number of errors or warnings that one run reports.
+pub const MAX_DIAGNOSTICS: usize = 100;
