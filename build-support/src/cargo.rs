@@ -1,0 +1,47 @@
+//! What the build script tells Cargo. Every line goes through here, so that no text can start another.
+
+use std::env;
+use std::path::Path;
+
+pub fn warn(text: &str) {
+    for line in text.lines() {
+        tell("warning", line);
+    }
+}
+
+/// Sets a variable for the compilation of the package's crates.
+pub fn set_variable(name: &str, value: &str) {
+    tell("rustc-env", &format!("{name}={value}"));
+}
+
+pub fn search_for_libraries(folder: &Path) {
+    tell("rustc-link-search", &format!("native={}", folder.display()));
+}
+
+/// Runs the script again when the file, or anything in the folder, changes. A path that is missing, or
+/// that cannot be written on one line of UTF-8, makes it run at every build.
+pub fn watch(path: &Path) {
+    tell("rerun-if-changed", &path.to_string_lossy());
+}
+
+/// Whether the variable is set to something other than nothing or `0`. A change runs the script again.
+pub fn switch(name: &str) -> bool {
+    tell("rerun-if-env-changed", name);
+    env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0")
+}
+
+fn tell(key: &str, value: &str) {
+    println!("cargo:{key}={}", on_one_line(value));
+}
+
+fn on_one_line(text: &str) -> String {
+    text.replace(|character: char| character.is_control() && character != '\t', " ")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn text_cannot_start_a_line() {
+        assert_eq!(super::on_one_line("a\r\ncargo:rustc-cfg=b\0"), "a  cargo:rustc-cfg=b ");
+    }
+}
