@@ -69,6 +69,9 @@ pub struct Compiler {
     /// Use the translation to Core that leaves administrative redexes
     #[arg(long)]
     pub naive_translation: bool,
+    /// Leave out these optimisations
+    #[arg(long, hide = true, value_delimiter = ',', value_parser = pass_named)]
+    pub skip: Vec<Pass>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -95,6 +98,7 @@ impl Compiler {
         options.optimize = self.level.is_none();
         options.check_heap = self.check_heap;
         options.verify = self.verify;
+        options.skip.clone_from(&self.skip);
         options.naive_translation = self.naive_translation;
         options
     }
@@ -116,4 +120,13 @@ impl From<Stage> for fun_compiler::Stage {
 
 fn megabytes_to_bytes(text: &str) -> Result<usize, std::num::ParseIntError> {
     Ok(text.parse::<usize>()?.saturating_mul(1 << 20))
+}
+
+fn pass_named(name: &str) -> Result<Pass, String> {
+    let names = || Pass::ALL.iter().map(|pass| pass.name()).collect::<Vec<_>>().join(", ");
+    Pass::ALL
+        .iter()
+        .copied()
+        .find(|pass| pass.name() == name)
+        .ok_or_else(|| format!("the passes are {}", names()))
 }

@@ -23,10 +23,13 @@ const MOST_ROUNDS: usize = 6;
 /// The `α` of each harmless `⟨μα.s | μ̃x.…⟩` at a codata type.
 pub fn harmless_terms(program: &CoreV) -> IdSet<Var> {
     let mut found = Found::default();
-    program.definitions.iter().for_each(|definition| found.statement(&definition.body, &program.tables));
+    program
+        .definitions
+        .iter()
+        .for_each(|definition| found.scope(&definition.parameters, &definition.body, 0, &program.tables));
     let definitions = program.definitions.iter().map(|definition| (definition.id, definition)).collect();
     let destructors = found.clauses.iter().map(|(ty, clause)| (*ty, clause.symbol)).collect();
-    let mut facts = Facts { definitions, destructors, nonzero: found.nonzero };
+    let mut facts = Facts { definitions, destructors, nonzero: found.nonzero, labels: found.labels };
     for round in 0.. {
         if round == MOST_ROUNDS {
             facts.destructors.clear();
@@ -55,46 +58,66 @@ struct Found<'a> {
     terms: Vec<(Var, &'a Statement<Var>)>,
     clauses: Vec<(TypeId, &'a Clause<Var>)>,
     nonzero: IdSet<Var>,
+    /// The continuations that are used as labels: stored, passed on, or captured by an object or a term.
+    labels: IdSet<Var>,
+    /// How many objects and by-name terms lie around the binder of each return continuation.
+    depths: Map<Var, u32>,
 }
 
 impl<'a> Found<'a> {
-    fn statement(&mut self, statement: &'a Statement<Var>, tables: &Tables) {
-        let mut inner: Vec<&Statement<Var>> = Vec::new();
-        match statement {
-            Statement::Cut(producer, consumer) => {
-                match (producer, consumer) {
-                    (Producer::Mu(result, body), Consumer::MuTilde(..))
-                        if tables.types.is_codata(tables.slot(*result).ty) =>
-                    {
-                        self.terms.push((*result, body));
-                    }
-                    (Producer::Literal(Literal::Int(value)), Consumer::MuTilde(var, _)) if *value != 0 => {
-                        self.nonzero.extend([*var])
-                    }
-                    (Producer::Cocase { ty, clauses }, _) => {
-                        self.clauses.extend(clauses.iter().map(|clause| (*ty, clause)))
-                    }
-                    _ => {}
-                }
-                match producer {
-                    Producer::Mu(_, body) => inner.push(body),
-                    Producer::Cocase { clauses, .. } => {
-                        inner.extend(clauses.iter().map(|clause| &clause.body))
-                    }
-                    Producer::Variable(_) | Producer::Literal(_) | Producer::Construct { .. } => {}
-                }
-                inner.extend(branches(consumer).into_iter().map(|(_, body)| body));
-            }
-            Statement::If { then, otherwise, .. } => inner.extend([&**then, &**otherwise]),
-            Statement::Primitive { consumer, .. } => {
-                inner.extend(branches(consumer).into_iter().map(|(_, body)| body))
+    fn statement(&mut self, statement: &'a Statement<Var>, depth: u32, tables: &Tables) {
+        let (producer, consumer) = match statement {
+            Statement::Cut(producer, consumer) => (Some(producer), consumer),
+            Statement::Primitive { consumer, .. } => (None, consumer),
+            Statement::If { then, otherwise, .. } => {
+                return [then, otherwise].into_iter().for_each(|body| self.statement(body, depth, tables));
             }
             Statement::Local { definitions, body } => {
-                inner.extend(definitions.iter().map(|local| &local.body).chain([&**body]))
+                definitions
+                    .iter()
+                    .for_each(|local| self.scope(&local.parameters, &local.body, depth, tables));
+                return self.statement(body, depth, tables);
             }
-            Statement::Call { .. } | Statement::Stop { .. } => {}
+            Statement::Call { arguments, .. } => return self.pass(arguments, depth),
+            Statement::Stop { .. } => return,
+        };
+        match (producer, consumer) {
+            (Some(Producer::Mu(result, body)), _) => {
+                let is_by_name = matches!(consumer, Consumer::MuTilde(..))
+                    && tables.types.is_codata(tables.slot(*result).ty);
+                self.terms.extend(is_by_name.then_some((*result, &**body)));
+                self.scope(&[*result], body, depth + u32::from(is_by_name), tables);
+            }
+            (Some(Producer::Cocase { ty, clauses }), _) => {
+                self.clauses.extend(clauses.iter().map(|clause| (*ty, clause)));
+                clauses
+                    .iter()
+                    .for_each(|clause| self.scope(&clause.parameters, &clause.body, depth + 1, tables));
+            }
+            (Some(Producer::Construct { arguments, .. }), _) => self.labels.extend(arguments.iter().copied()),
+            (Some(Producer::Literal(Literal::Int(value))), Consumer::MuTilde(var, _)) if *value != 0 => {
+                self.nonzero.extend([*var])
+            }
+            (Some(Producer::Literal(_) | Producer::Variable(_)) | None, _) => {}
         }
-        inner.into_iter().for_each(|statement| self.statement(statement, tables));
+        match consumer {
+            Consumer::Covariable(var) => self.pass(&[*var], depth),
+            Consumer::Destruct { arguments, .. } => self.pass(arguments, depth),
+            Consumer::MuTilde(..) | Consumer::Case { .. } => {
+                branches(consumer).into_iter().for_each(|(_, body)| self.statement(body, depth, tables))
+            }
+        }
+    }
+
+    fn scope(&mut self, parameters: &[Var], body: &'a Statement<Var>, depth: u32, tables: &Tables) {
+        self.depths.extend(parameters.last().map(|&result| (result, depth)));
+        self.statement(body, depth, tables);
+    }
+
+    /// The last argument is where the result goes.
+    fn pass(&mut self, arguments: &[Var], depth: u32) {
+        let is_plain_result = arguments.last().is_some_and(|result| self.depths.get(result) == Some(&depth));
+        self.labels.extend(arguments[..arguments.len() - usize::from(is_plain_result)].iter().copied());
     }
 }
 
@@ -114,6 +137,7 @@ struct Facts<'a> {
     /// Those that are taken to be harmless.
     destructors: Set<(TypeId, usize)>,
     nonzero: IdSet<Var>,
+    labels: IdSet<Var>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -139,11 +163,11 @@ impl<'a> Trial<'a> {
         Self { facts, observes, work: 0, observations: 0, exits: IdSet::default(), bound: IdSet::default() }
     }
 
-    /// The last parameter is the return continuation.
+    /// The last parameter is the return continuation. As a label it would mean the observation, not the binding.
     fn routine(&mut self, parameters: &[Var], body: &Statement<Var>) -> bool {
         self.exits.extend(parameters.last().copied());
         self.bound.extend(parameters.iter().copied());
-        self.statement(body)
+        !parameters.last().is_some_and(|&result| self.facts.labels.contains(result)) && self.statement(body)
     }
 
     fn statement(&mut self, statement: &Statement<Var>) -> bool {
