@@ -9,8 +9,8 @@
 //! pub fn try_f(…) -> Result<T, Error> { fun_<hash>::call0(…) }
 //! ```
 //!
-//! rustc does not lint what another crate's macro makes, so no lint of its own is named here: an `allow`
-//! would be an error in a crate that forbids that lint.
+//! Most of rustc's lints pass over what another crate's macro makes. Those get no `allow` here, which would
+//! be an error in a crate that forbids the lint.
 
 use crate::origin::Origin;
 use crate::rust;
@@ -79,10 +79,8 @@ impl Wrappers<'_> {
             sites.len(),
             sites.join(", "),
         );
-        let items = [rust("pub(super) use"), self.runtime.clone(), rust(&items)];
-        let mut module = rust(&format!("#[doc(hidden)] {ALLOW} mod {library}"));
-        module.extend([TokenTree::from(Group::new(Delimiter::Brace, items.into_iter().collect()))]);
-        module
+        let items = braces([rust("pub(super) use"), self.runtime.clone(), rust(&items)]);
+        TokenStream::from_iter([rust(&format!("#[doc(hidden)] {ALLOW} mod {library}")), items])
     }
 
     /// A constant, not an error of the macro's own, because an editor expands the macro at each
@@ -141,8 +139,14 @@ impl Wrappers<'_> {
             ) }} }}",
             export.name,
         );
-        TokenStream::from_iter([self.runtime.clone(), rust(&submission)])
+        // `inventory` tests for operating systems that not every rustc knows.
+        let constant = rust("#[allow(unexpected_cfgs)] const _: () =");
+        TokenStream::from_iter([constant, braces([self.runtime.clone(), rust(&submission)]), rust(";")])
     }
+}
+
+fn braces(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
+    TokenTree::from(Group::new(Delimiter::Brace, parts.into_iter().collect())).into()
 }
 
 /// A parameter cannot have the name of a constant or a static in scope, and macros have no hygiene
