@@ -1,0 +1,7 @@
+//! Compiles the Fun workloads, and records how far the Rust twins are optimised.
+
+fn main() {
+    fun_build::build();
+    let level = std::env::var("OPT_LEVEL").expect("Cargo sets OPT_LEVEL");
+    println!("cargo:rustc-env=RUST_OPT_LEVEL={level}");
+}
