@@ -11,6 +11,9 @@ use crate::support::{Id, IdVec};
 use crate::target::Isa;
 use std::fmt::Write;
 
+/// A gate is no longer than this many instructions of the machine IR can be.
+const GATE_SIZE: usize = 4;
+
 pub fn emit(
     routines: &IdVec<RoutineId, Allocated>,
     gates: &[Gate],
@@ -19,6 +22,8 @@ pub fn emit(
     isa: &dyn Isa,
 ) -> String {
     let mut out = Writer::new(isa.registers());
+    out.module_size =
+        routines.values().map(|routine| size(routine) + 1).sum::<usize>() + GATE_SIZE * gates.len();
     isa.directives().iter().for_each(|directive| out.line(directive));
     out.line(".text");
     out.line(".p2align 6");
@@ -49,6 +54,11 @@ pub fn emit(
             writeln!(text, "\t.bss\n\t.p2align 6\n{}:\n\t.zero {}", Symbol::FrameCache, 4 * CACHE_ENTRIES);
     }
     text + "\t.section .note.GNU-stack,\"\",%progbits\n"
+}
+
+/// In instructions of the machine IR. Saving and restoring a register counts as one.
+fn size(routine: &Allocated) -> usize {
+    routine.frame.saved.len() + routine.blocks.values().map(|block| block.steps.len() + 1).sum::<usize>()
 }
 
 fn function(out: &mut Writer, symbol: &str, write: impl FnOnce(&mut Writer)) {
@@ -109,7 +119,7 @@ impl<'a> RoutineWriter<'a> {
     fn write(&self, out: &mut Writer) {
         let blocks = &self.routine.blocks;
         out.frame = self.routine.frame.clone();
-        out.routine_size = blocks.values().map(|block| block.steps.len() + 1).sum();
+        out.routine_size = size(self.routine);
         self.isa.prologue(out);
         let mut order: Vec<BlockId> = blocks.ids().filter(|&id| self.destinations[id] == id).collect();
         order.sort_by_key(|&id| blocks[id].is_cold);

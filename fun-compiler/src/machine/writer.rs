@@ -11,6 +11,8 @@ pub struct Writer {
     pub frame: Frame,
     /// How many instructions of the machine IR that routine has, for targets whose branches have a short reach.
     pub routine_size: usize,
+    /// The same for the whole module, with an allowance for its prologues and gates.
+    pub module_size: usize,
     registers: &'static Registers,
     text: String,
     /// The cold paths of the routine, which follow its blocks.
@@ -28,6 +30,7 @@ impl Writer {
         Self {
             frame: Frame::default(),
             routine_size: 0,
+            module_size: 0,
             registers,
             text: String::new(),
             cold_text: String::new(),

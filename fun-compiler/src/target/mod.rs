@@ -1,9 +1,13 @@
 //! The architectures. Each is a table of registers and the printing of the machine IR.
 
+mod aarch64;
+mod cold;
+mod risc;
+mod riscv64;
 mod x86_64;
 
-use crate::machine::{Callee, Condition, Gate, Instruction, Leave, Location, Operand, Site, Writer};
-use regalloc2::{PReg, PRegSet, VReg};
+use crate::machine::{Callee, Condition, Gate, Instruction, Leave, Location, Operand, Site, Support, Writer};
+use regalloc2::{PReg, PRegSet, RegClass, VReg};
 use std::fmt;
 
 /// An architecture that Fun generates code for, under Linux.
@@ -12,6 +16,10 @@ use std::fmt;
 pub enum Target {
     /// 64-bit x86.
     X86_64,
+    /// 64-bit Arm, from Armv8.0 on.
+    Aarch64,
+    /// 64-bit RISC-V with the G extensions.
+    Riscv64,
 }
 
 /// A target triple that Fun cannot generate code for.
@@ -20,8 +28,12 @@ pub struct UnsupportedTarget {
     triple: String,
 }
 
-/// Each architecture by its name in a triple.
-const ARCHITECTURES: &[(&str, Target)] = &[("x86_64", Target::X86_64)];
+/// Each architecture with its names in a triple, Rust's usual one first.
+const ARCHITECTURES: &[(&[&str], Target)] = &[
+    (&["x86_64"], Target::X86_64),
+    (&["aarch64"], Target::Aarch64),
+    (&["riscv64gc", "riscv64a23", "riscv64"], Target::Riscv64),
+];
 
 impl Target {
     /// The target for a triple such as `x86_64-unknown-linux-gnu`.
@@ -31,13 +43,16 @@ impl Target {
     /// If Fun has no code generator for the architecture, or the system is not Linux with glibc or musl.
     pub fn from_triple(triple: &str) -> Result<Self, UnsupportedTarget> {
         let is_linux = triple.ends_with("-linux-gnu") || triple.ends_with("-linux-musl");
-        let known = ARCHITECTURES.iter().find(|(name, _)| is_linux && triple.split('-').next() == Some(name));
+        let architecture = triple.split('-').next().unwrap_or(triple);
+        let known = ARCHITECTURES.iter().find(|(names, _)| is_linux && names.contains(&architecture));
         known.map(|&(_, target)| target).ok_or_else(|| UnsupportedTarget { triple: triple.to_owned() })
     }
 
     pub(crate) fn isa(self) -> &'static dyn Isa {
         match self {
             Self::X86_64 => &x86_64::X86_64,
+            Self::Aarch64 => &aarch64::Aarch64,
+            Self::Riscv64 => &riscv64::Riscv64,
         }
     }
 }
@@ -45,7 +60,7 @@ impl Target {
 impl fmt::Display for UnsupportedTarget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let triples: Vec<String> =
-            ARCHITECTURES.iter().map(|(name, _)| format!("{name}-unknown-linux-gnu")).collect();
+            ARCHITECTURES.iter().map(|(names, _)| format!("{}-unknown-linux-gnu", names[0])).collect();
         let (triple, triples) = (self.triple.escape_debug(), triples.join(", "));
         write!(
             f,
@@ -87,6 +102,29 @@ impl Registers {
     }
 }
 
+const fn integer(number: usize) -> PReg {
+    PReg::new(number, RegClass::Int)
+}
+
+const fn float(number: usize) -> PReg {
+    PReg::new(number, RegClass::Float)
+}
+
+/// The `N` registers whose numbers are in these ranges, ends included.
+const fn numbered<const N: usize>(class: RegClass, ranges: &[(usize, usize)]) -> [PReg; N] {
+    let (mut registers, mut count, mut range) = ([PReg::invalid(); N], 0, 0);
+    while range < ranges.len() {
+        let (mut number, last) = ranges[range];
+        while number <= last {
+            registers[count] = PReg::new(number, class);
+            (count, number) = (count + 1, number + 1);
+        }
+        range += 1;
+    }
+    assert!(count == N);
+    registers
+}
+
 /// Selects and prints the instructions of one architecture, with their unwind information.
 pub(crate) trait Isa {
     fn registers(&self) -> &'static Registers;
@@ -96,7 +134,7 @@ pub(crate) trait Isa {
     fn constrain(&self, instruction: &Instruction<VReg>, operands: &mut [regalloc2::Operand]) -> PRegSet;
 
     /// The size of a frame with `words` words below its return address. It may be 0 only if there are
-    /// none and the routine `calls` nothing; otherwise the return address must be stored in the top word.
+    /// none and the routine `calls` nothing. If it does, the return address must be stored in the top word.
     fn frame_bytes(&self, words: usize, calls: bool) -> i32;
 
     /// The lines that a file starts with.
@@ -115,8 +153,11 @@ pub(crate) trait Isa {
     /// For a routine or a closure, nothing may follow the instruction that calls.
     fn call(&self, out: &mut Writer, callee: Callee);
 
-    /// Calls the trap routine, and then [`Writer::trap_site`].
-    fn trap(&self, out: &mut Writer, site: &Site<Location>);
+    /// Only on a cold path.
+    fn trap(&self, out: &mut Writer, site: &Site<Location>) {
+        self.call(out, Callee::Routine(Support::Trap.id()));
+        out.trap_site(site);
+    }
 
     fn jump(&self, out: &mut Writer, label: &str);
 

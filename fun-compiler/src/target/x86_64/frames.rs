@@ -4,7 +4,7 @@ use super::REGISTERS;
 use super::instructions::copy;
 use super::operands::Word;
 use crate::abi::{Field, Helper, WORD, cell};
-use crate::machine::{Callee, Gate, Leave, Location, Site, Support, Symbol, Writer};
+use crate::machine::{Callee, Gate, Leave, Location, Support, Symbol, Writer};
 use regalloc2::PReg;
 
 const DWARF_RSP: u8 = 7;
@@ -68,11 +68,6 @@ pub fn transfer(out: &mut Writer, mnemonic: &str, callee: Callee) {
 
 pub fn call_support(out: &mut Writer, routine: Support) {
     transfer(out, "call", Callee::Routine(routine.id()));
-}
-
-pub fn trap(out: &mut Writer, site: &Site<Location>) {
-    call_support(out, Support::Trap);
-    out.trap_site(site);
 }
 
 pub fn gate(out: &mut Writer, gate: &Gate) {

@@ -1,14 +1,15 @@
 //! Instruction selection. No flags are live between two instructions of the machine IR.
 
-use super::R11;
-use super::frames::{call_support, trap};
+use super::frames::call_support;
 use super::operands::{Part, Word, is_float, memory, source};
+use super::{R11, X86_64};
 use crate::abi::{self, Field};
 use crate::ir::Comparison;
 use crate::machine::{
-    Address, Binary, Change, Condition, FloatBinary, Instruction, Location, Operand, Site, Support, Unary,
-    Width, Writer,
+    Address, Binary, Change, Condition, FloatBinary, Instruction, Location, Operand, Support, Unary, Width,
+    Writer,
 };
+use crate::target::cold;
 
 const SCRATCH: Location = Location::Register(R11);
 
@@ -49,12 +50,7 @@ pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
         Instruction::Count { change, cell, is_boxed } => count(out, change, cell, is_boxed),
         Instruction::Allocate { to, words, ref site } => {
             let (list, done) = (abi::free_list(words), out.fresh_label());
-            let refill = out.cold(|out| {
-                set(out, SCRATCH, Operand::Immediate(words as i64));
-                call_support(out, Support::Refill);
-                copy(out, to, SCRATCH);
-                resume_or_trap(out, &done, site);
-            });
+            let refill = cold::refill(&X86_64, out, to, words, site, &done);
             let to = Word(to);
             out.line(format_args!("mov {list}(%r15), {to}\n\ttest {to}, {to}\n\tjz {refill}"));
             out.line(format_args!("mov ({to}), %r11\n\tmov %r11, {list}(%r15)"));
@@ -62,15 +58,12 @@ pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
         }
         Instruction::CheckStack { ref site, .. } => {
             let done = out.fresh_label();
-            let grow = out.cold(|out| {
-                call_support(out, Support::GrowStack);
-                resume_or_trap(out, &done, site);
-            });
+            let grow = cold::grow_stack(&X86_64, out, site, &done);
             out.line(format_args!("cmp {}(%r15), %rsp\n\tjb {grow}", Field::StackLimit.offset()));
             out.label(done);
         }
         Instruction::TrapIf { condition, ref site } => {
-            let trap = out.cold(|out| trap(out, site));
+            let trap = cold::trap(&X86_64, out, site);
             branch(out, condition, &trap);
         }
         Instruction::CallPreserving { routine, argument } => {
@@ -305,9 +298,4 @@ fn count(out: &mut Writer, change: Change, cell: Location, is_boxed: bool) {
     let (cell, floor) = (Word(cell), i32::from(change == Change::Release));
     out.line(format_args!("cmpl ${floor}, ({cell})\n\tjle {otherwise}\n\t{step}l ({cell})"));
     out.label(done);
-}
-
-fn resume_or_trap(out: &mut Writer, done: &str, site: &Site<Location>) {
-    out.line(format_args!("test %r11, %r11\n\tjnz {done}"));
-    trap(out, site);
 }

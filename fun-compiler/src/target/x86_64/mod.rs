@@ -4,18 +4,12 @@ mod frames;
 mod instructions;
 mod operands;
 
-use super::{HostConvention, Isa, Registers};
+use super::{HostConvention, Isa, Registers, float, integer, numbered};
 use crate::abi::WORD;
-use crate::machine::{
-    Binary, Callee, Condition, Gate, Instruction, Leave, Location, Operand, Site, Unary, Writer,
-};
+use crate::machine::{Binary, Callee, Condition, Gate, Instruction, Leave, Location, Operand, Unary, Writer};
 use regalloc2::{PReg, PRegSet, RegClass, VReg};
 
 pub struct X86_64;
-
-const fn integer(number: usize) -> PReg {
-    PReg::new(number, RegClass::Int)
-}
 
 const RAX: PReg = integer(0);
 const RCX: PReg = integer(1);
@@ -36,21 +30,13 @@ const R14: PReg = integer(14);
 const R15: PReg = integer(15);
 
 /// `xmm15` is the scratch register.
-const FLOATS: [PReg; 15] = {
-    let mut registers = [PReg::invalid(); 15];
-    let mut number = 0;
-    while number < registers.len() {
-        registers[number] = PReg::new(number, RegClass::Float);
-        number += 1;
-    }
-    registers
-};
+const FLOATS: [PReg; 15] = numbered(RegClass::Float, &[(0, 14)]);
 
 static REGISTERS: Registers = Registers {
     integers: &[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, RBX, RBP, R12, R13, R14],
     floats: &FLOATS,
     scratch: R11,
-    float_scratch: PReg::new(15, RegClass::Float),
+    float_scratch: float(15),
     // Multiplication and division need `rax` and `rdx`, so arguments avoid them while they can.
     arguments: &[RSI, RDI, RCX, R8, R9, R10, RDX, RBX, RBP, R12],
     float_arguments: FLOATS.split_at(12).0,
@@ -142,10 +128,6 @@ impl Isa for X86_64 {
 
     fn call(&self, out: &mut Writer, callee: Callee) {
         frames::transfer(out, "call", callee);
-    }
-
-    fn trap(&self, out: &mut Writer, site: &Site<Location>) {
-        frames::trap(out, site);
     }
 
     fn jump(&self, out: &mut Writer, label: &str) {
