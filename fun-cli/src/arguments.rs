@@ -1,6 +1,7 @@
 //! The command line.
 
 use clap::{Args, Parser, ValueEnum};
+use fun_compiler::Pass;
 use std::path::PathBuf;
 
 /// Checks and runs Fun programs, and prints each stage of their compilation.
