@@ -38,6 +38,7 @@ const MODES: &[Mode] = &[
     mode("core", &["--interpret", "core"], false),
     mode("naive_core", &["--interpret", "core", "--naive-translation"], false),
     mode("axcut", &["--interpret", "axcut"], false),
+    mode("axcut_O0", &["-O0", "--interpret", "axcut"], false),
 ];
 
 fn main() -> ExitCode {
@@ -62,7 +63,17 @@ fn trials(program: &'static Program) -> Vec<Trial> {
         })];
     }
     let modes = MODES.iter().filter(|mode| mode.is_fast || !expected.is_big);
-    modes.map(|mode| Trial::test(name(mode.name), move || Ok(run(program, expected, mode)?))).collect()
+    let runs = modes.map(|mode| Trial::test(name(mode.name), move || Ok(run(program, expected, mode)?)));
+    let printed = Trial::test(name("printed"), move || Ok(run_printed(program, expected)?));
+    runs.chain((!expected.is_big).then_some(printed)).collect()
+}
+
+/// Runs what `fun emit fun` prints, which must mean what the program does.
+fn run_printed(program: &Program, expected: &Expectation) -> Result<(), String> {
+    let printed = program.execute(support::fun().args(["emit", "fun"]), &[]).out;
+    let mut command = support::fun();
+    command.args(["run", "--interpret", "fun", "-"]).args(&expected.arguments);
+    expected.judge_run(&support::execute(&mut command, printed.as_bytes()))
 }
 
 fn run(program: &Program, expected: &Expectation, mode: &Mode) -> Result<(), String> {

@@ -4,37 +4,7 @@ use super::operators::function_names;
 use crate::ir::{DefId, Side, Slot, TypeId, Var};
 use crate::mono::{Program, Type};
 use crate::support::{Map, Set};
-
-const RESERVED: [&str; 28] = [
-    "data",
-    "codata",
-    "def",
-    "let",
-    "in",
-    "if",
-    "else",
-    "ifz",
-    "case",
-    "of",
-    "cocase",
-    "new",
-    "label",
-    "goto",
-    "exit",
-    "true",
-    "false",
-    "fn",
-    "try",
-    "catch",
-    "raise",
-    "exception",
-    "lazy",
-    "pub",
-    "extern",
-    "use",
-    "const",
-    "type",
-];
+use crate::syntax::RESERVED;
 
 /// The names of instances spell out their types, so they are cut after this many characters.
 const LONGEST_STEM: usize = 48;

@@ -1,0 +1,11 @@
+//! The checkers, printers and interpreters of the intermediate languages.
+
+mod core;
+mod core_r;
+mod core_s;
+mod fixture;
+mod interpreters;
+mod kernel;
+mod mono;
+mod printers;
+mod support;
