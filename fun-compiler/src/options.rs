@@ -35,7 +35,7 @@ impl Default for Options {
             verify: false,
             naive_translation: false,
             symbol_prefix: "fun".to_owned(),
-            skip: Pass::ALL.to_vec(),
+            skip: Vec::new(),
         }
     }
 }
