@@ -8,6 +8,12 @@
 //! bits. Argument words after the fourth are read from `rest[0..]`. The first result word is `value`,
 //! and the others are written to `rest[0..]`. Parameters that an export has no use for may be left out.
 //!
+//! Data without fields is its constructor's number, and a slice is its address and then its length. Any
+//! other value is one counted word, and its reference goes with it; but a call that fails in
+//! [`Helper::Prepare`] has not started, and has taken none. Of a declared type Rust knows only that the
+//! `n`th constructor without fields is the immediate `2n + 1`. The elements of an `Array` are bytes for
+//! `bool`, `()` and data of at most 256 constructors without fields; otherwise words, a tuple being one counted word.
+//!
 //! If `status` is 0 the call succeeded. Otherwise the runtime must look at the context:
 //! [`Field::Trap`] says whether the call trapped, and everything that it held is released.
 //!
@@ -113,6 +119,12 @@ numbered! {
         ResumeLink,
         /// The `Lazy`s being forced.
         Forcing,
+        /// In a program that calls back: a place on the thread's own stack, below which all is free.
+        HostStack,
+        /// In a program that tells its calls apart: the number of the running one, from 1.
+        Call,
+        /// How many such calls the thread has begun. Unlike the other fields, it runs on through nested calls.
+        Calls,
     }
 }
 
@@ -155,6 +167,15 @@ numbered! {
         Exponential,
         Logarithm,
         Power,
+        /// `(number, words)`; can fail. Calls that `extern def` with the first `words` words of the area for
+        /// arguments, whose references it takes even if it fails, and leaves the result in [`Field::Payload`].
+        /// A result is one word: `()` is 0, and any other tuple is a counted word.
+        CallExtern,
+        /// `(closure, words)`; the same for a Rust closure, which is a large cell that only the runtime
+        /// looks into. The caller keeps it alive.
+        CallClosure,
+        /// `(number)`; returns 1 if that [`Field::Call`] is running or waits for a callback, and otherwise 0.
+        IsCallActive,
     }
 }
 
@@ -170,6 +191,10 @@ numbered! {
         LazyCycle,
         /// Standard output could not be written.
         Output,
+        /// A jump to a label of a call that has ended, or that waits for a callback.
+        StaleLabel,
+        /// A callback panicked. The panic goes on once the call has released its values.
+        Panic,
     }
 }
 
@@ -205,6 +230,8 @@ impl Trap {
             Self::Exit => "exit",
             Self::UncaughtException => "uncaught exception",
             Self::LazyCycle => "lazy value depends on itself",
+            Self::StaleLabel => "jump to a label of another call from Rust",
+            Self::Panic => "a callback panicked",
             Self::Output => "cannot write to standard output",
         }
     }

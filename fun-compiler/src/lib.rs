@@ -22,11 +22,11 @@ mod check;
 mod diagnostic;
 mod limits;
 
-#[doc(hidden)]
-pub use check::rust_name;
 pub use check::{
     BoundaryType, Checked, Export, Fingerprint, Input, Loader, Mode, NoFiles, Parameter, Rejected, check,
 };
+#[doc(hidden)]
+pub use check::{interface, rust_name};
 pub use diagnostic::{Diagnostic, Severity};
 #[doc(hidden)]
 pub use limits::MAX_FILE_BYTES;

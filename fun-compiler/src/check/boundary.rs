@@ -147,6 +147,7 @@ impl Boundary<'_> {
             parameters.push(Parameter { name: text.clone(), ty: self.crossing(variable.ty, span, "takes")? });
         }
         Some(Export {
+            no_mangle: false,
             name: name.text.clone(),
             span: name.span,
             docs: definition.attributes.docs.clone(),

@@ -19,6 +19,8 @@ pub struct Export {
     pub parameters: Vec<Parameter>,
     /// What it returns.
     pub result: BoundaryType,
+    /// Whether it is also a plain C function of that name.
+    pub no_mangle: bool,
 }
 
 /// A parameter of an [`Export`].
@@ -45,19 +47,63 @@ pub enum BoundaryType {
     Char,
     /// `()` is the tuple of no types.
     Tuple(Vec<BoundaryType>),
+    /// `String`
+    String,
+    /// A slice that is borrowed from Rust.
+    #[non_exhaustive]
+    Slice {
+        /// Rust's name for the type of its elements, such as `u8`.
+        element: &'static str,
+        /// Whether it is `&mut`.
+        is_mutable: bool,
+    },
+    /// The prelude's `Option`.
+    Option(Box<BoundaryType>),
+    /// The prelude's `List`, which is a `Vec` in Rust.
+    List(Box<BoundaryType>),
+    /// An `Array`, which is a `Vec` in Rust.
+    Array(Box<BoundaryType>),
+    /// A data or codata type of the program.
+    #[non_exhaustive]
+    Named {
+        /// Its name in Fun.
+        name: String,
+        /// The types that its parameters stand for.
+        arguments: Vec<BoundaryType>,
+    },
+    /// A function.
+    #[non_exhaustive]
+    Function {
+        /// What it takes.
+        parameters: Vec<BoundaryType>,
+        /// What it returns.
+        result: Box<BoundaryType>,
+    },
+    /// A parameter of the declaration in which it stands.
+    #[doc(hidden)]
+    Parameter(String),
 }
 
 impl fmt::Display for BoundaryType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |types: &[Self]| types.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
         match self {
             Self::I64 => f.write_str("i64"),
             Self::F64 => f.write_str("f64"),
             Self::Bool => f.write_str("bool"),
             Self::Char => f.write_str("char"),
-            Self::Tuple(parts) => {
-                let written: Vec<_> = parts.iter().map(Self::to_string).collect();
-                write!(f, "({}{})", written.join(", "), if parts.len() == 1 { "," } else { "" })
+            Self::Tuple(parts) => write!(f, "({}{})", list(parts), if parts.len() == 1 { "," } else { "" }),
+            Self::String => f.write_str("String"),
+            Self::Slice { element, is_mutable } => {
+                write!(f, "&{}[{element}]", if *is_mutable { "mut " } else { "" })
             }
+            Self::Option(value) => write!(f, "Option<{value}>"),
+            Self::List(element) | Self::Array(element) => write!(f, "Vec<{element}>"),
+            Self::Named { name, arguments } if !arguments.is_empty() => {
+                write!(f, "{name}<{}>", list(arguments))
+            }
+            Self::Named { name, .. } | Self::Parameter(name) => f.write_str(name),
+            Self::Function { parameters, result } => write!(f, "fn({}) -> {result}", list(parameters)),
         }
     }
 }

@@ -5,6 +5,7 @@ mod export;
 mod files;
 mod fingerprint;
 mod input;
+pub mod interface;
 
 pub use export::{BoundaryType, Export, Parameter, rust_name};
 pub use fingerprint::Fingerprint;
@@ -54,6 +55,9 @@ pub struct Checked {
     pub program: Deep<mono::Program>,
     /// What Rust can call, in the order of the source.
     pub exports: Vec<Export>,
+    /// The types and callbacks that the exports need.
+    #[doc(hidden)]
+    pub interface: interface::Interface,
     /// Where each operation that can trap stands; see [`Sources::locate`].
     #[doc(hidden)]
     pub sites: IdVec<SiteId, Span>,
@@ -109,6 +113,7 @@ fn run_passes(
     }
     let specialised = specialise(&program, &mut types, &typing, &roots).map_err(|error| vec![*error])?;
     Ok(Checked {
+        interface: interface::Interface::default(),
         program: Deep::new(specialised.program),
         exports,
         sites: specialised.sites,

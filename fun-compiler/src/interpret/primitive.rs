@@ -102,6 +102,23 @@ impl<O: Object> World<'_, O> {
                 UNIT
             }
 
+            // There is one call, and no Rust to call back or to lend a slice.
+            Primitive::GetCall => Value::Int(1),
+            Primitive::IsCallActive => Value::Int(1),
+            Primitive::GetU8
+            | Primitive::GetI32
+            | Primitive::GetU32
+            | Primitive::Get64
+            | Primitive::GetF32
+            | Primitive::GetF64
+            | Primitive::Set8
+            | Primitive::Set32
+            | Primitive::Set64
+            | Primitive::SetF32
+            | Primitive::SetF64
+            | Primitive::CallExtern
+            | Primitive::CallClosure => super::stuck("only native code can reach into Rust"),
+
             Primitive::GetForcing => self.forcing,
             Primitive::SetForcing => {
                 self.forcing = operands[0];

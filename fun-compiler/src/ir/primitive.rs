@@ -97,6 +97,8 @@ pub enum Shape {
     Any,
     RefOfAny,
     ArrayOfAny,
+    /// An `Array[i64]` that only the runtime looks into.
+    Opaque,
 }
 
 /// What a primitive does with an operand's reference. A result always comes with its own.
@@ -122,7 +124,8 @@ macro_rules! primitives {
                 match self { $(Self::$variant => $name,)* }
             }
 
-            pub fn operands(self) -> &'static [Operand] {
+            /// The operands that it always has.
+            pub fn fixed_operands(self) -> &'static [Operand] {
                 match self { $(Self::$variant => &[$(Operand::$mode(Shape::$shape)),*],)* }
             }
 
@@ -134,18 +137,26 @@ macro_rules! primitives {
 }
 
 impl Primitive {
+    pub fn calls_back(self) -> bool {
+        matches!(self, Self::CallExtern | Self::CallClosure)
+    }
+
+    /// Endless for one that calls back.
+    pub fn operands(self) -> impl Iterator<Item = Operand> {
+        let further = self.calls_back().then_some(Operand::Take(Shape::Any)).into_iter().cycle();
+        self.fixed_operands().iter().copied().chain(further)
+    }
+
     /// Whether it only computes a number from numbers.
     pub fn is_arithmetic(self) -> bool {
         let is_number = |shape: Shape| matches!(shape, Shape::Int | Shape::Float);
-        is_number(self.result())
-            && self
-                .operands()
-                .iter()
-                .all(|&operand| matches!(operand, Operand::Read(shape) if is_number(shape)))
+        let takes_numbers =
+            self.operands().all(|operand| matches!(operand, Operand::Read(shape) if is_number(shape)));
+        takes_numbers && is_number(self.result()) && !matches!(self, Self::GetCall | Self::IsCallActive)
     }
 
     pub fn allocates(self) -> bool {
-        matches!(self.result(), Shape::String | Shape::RefOfAny | Shape::ArrayOfAny)
+        self.calls_back() || matches!(self.result(), Shape::String | Shape::RefOfAny | Shape::ArrayOfAny)
     }
 
     /// Whether it can print, write or trap, other than by running out of memory.
@@ -161,7 +172,8 @@ impl Primitive {
                 | P::NewArray
                 | P::GetElement
         );
-        traps || self.result() == Shape::Unit
+        let reads_slice = matches!(self, P::GetU8 | P::GetI32 | P::GetU32 | P::Get64 | P::GetF32 | P::GetF64);
+        traps || reads_slice || self.calls_back() || self.result() == Shape::Unit
     }
 }
 
@@ -233,4 +245,28 @@ primitives! {
     /// is its value at the start, and whose other constructors have some.
     GetForcing "get_forcing" () -> Any;
     SetForcing "set_forcing" (Take Any) -> Unit;
+
+    /// An element of a Rust slice, from its address, its length and an index. All of these trap out of bounds.
+    GetU8 "get_u8" (Read Int, Read Int, Read Int) -> Int;
+    GetI32 "get_i32" (Read Int, Read Int, Read Int) -> Int;
+    GetU32 "get_u32" (Read Int, Read Int, Read Int) -> Int;
+    Get64 "get_64" (Read Int, Read Int, Read Int) -> Int;
+    GetF32 "get_f32" (Read Int, Read Int, Read Int) -> Float;
+    GetF64 "get_f64" (Read Int, Read Int, Read Int) -> Float;
+    /// Converts the value as Rust's `as` does.
+    Set8 "set_8" (Read Int, Read Int, Read Int, Read Int) -> Unit;
+    Set32 "set_32" (Read Int, Read Int, Read Int, Read Int) -> Unit;
+    Set64 "set_64" (Read Int, Read Int, Read Int, Read Int) -> Unit;
+    SetF32 "set_f32" (Read Int, Read Int, Read Int, Read Float) -> Unit;
+    SetF64 "set_f64" (Read Int, Read Int, Read Int, Read Float) -> Unit;
+
+    /// Calls the `extern def` with that number. It takes any number of further operands, of any types,
+    /// each of which is one word for Rust.
+    CallExtern "call_extern" (Read Int) -> Any;
+    /// The same for a Rust closure, which is an opaque `Array[i64]`.
+    CallClosure "call_closure" (Read Opaque) -> Any;
+    /// The number of the running call from Rust.
+    GetCall "get_call" () -> Int;
+    /// 1 if the call with that number is running or waits for a callback, and otherwise 0.
+    IsCallActive "is_call_active" (Read Int) -> Int;
 }

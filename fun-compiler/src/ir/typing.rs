@@ -151,12 +151,17 @@ impl<'a> Typing<'a> {
 
     pub fn primitive(&mut self, primitive: Primitive, arguments: &[Slot], result: Slot) -> Checked {
         let name = primitive.name();
-        let (given, wanted) = (arguments.len(), primitive.operands().len());
-        ensure!(given == wanted, "the number of operands of `{name}` is {given}, not {wanted}");
+        let (given, wanted) = (arguments.len(), primitive.fixed_operands().len());
+        ensure!(
+            given == wanted || (given > wanted && primitive.calls_back()),
+            "the number of operands of `{name}` is {given}, not {wanted}"
+        );
         let mut any = None;
         for (index, (&slot, operand)) in arguments.iter().zip(primitive.operands()).enumerate() {
-            let (Operand::Read(shape) | Operand::Take(shape)) = *operand;
+            let (Operand::Read(shape) | Operand::Take(shape)) = operand;
             let fits = self.fits(slot, shape, &mut any);
+            // What is passed to Rust need not have one type.
+            any = any.filter(|_| !primitive.calls_back());
             ensure!(fits, "operand {} of `{name}` cannot have type {}", index + 1, self.show(slot));
         }
         let fits = self.fits(result, primitive.result(), &mut any);
@@ -233,7 +238,8 @@ impl<'a> Typing<'a> {
             (Shape::RefOfAny, Some(Type::Ref(content))) | (Shape::ArrayOfAny, Some(Type::Array(content))) => {
                 any.get_or_insert(*content) == content
             }
-            (Shape::RefOfAny | Shape::ArrayOfAny, _) => false,
+            (Shape::Opaque, Some(Type::Array(element))) => *element == Slot::producer(Types::INT),
+            (Shape::RefOfAny | Shape::ArrayOfAny | Shape::Opaque, _) => false,
         }
     }
 

@@ -137,10 +137,12 @@ impl Builder {
 
     pub fn unary(&mut self, operation: Unary, from: VReg) -> VReg {
         let class = match operation {
-            Unary::Negate | Unary::FloatToInt | Unary::FloatToBits => RegClass::Int,
-            Unary::FloatNegate | Unary::SquareRoot | Unary::IntToFloat | Unary::FloatFromBits => {
-                RegClass::Float
-            }
+            Unary::Negate | Unary::FloatToInt | Unary::FloatToBits | Unary::FloatToSingle => RegClass::Int,
+            Unary::FloatNegate
+            | Unary::SquareRoot
+            | Unary::IntToFloat
+            | Unary::FloatFromBits
+            | Unary::FloatFromSingle => RegClass::Float,
         };
         self.define(class, |to| Instruction::Unary { operation, to, from })
     }
@@ -190,11 +192,15 @@ impl Builder {
     /// As nothing is passed on the stack, any call can be a tail call.
     pub fn pass(&mut self, values: &[VReg]) -> Vec<(VReg, PReg)> {
         let (in_registers, overflow) = self.assign(values);
-        if !overflow.is_empty() {
-            let area = self.load(Address::field(Field::Arguments));
-            overflow.into_iter().for_each(|(value, offset)| self.store(Address::at(area, offset), value));
-        }
+        self.pass_in_memory(&overflow);
         in_registers
+    }
+
+    /// Stores all of `values` in the area for arguments.
+    pub fn pass_in_memory(&mut self, values: &[VReg]) {
+        self.argument_area = self.argument_area.max(values.len() as u64 * abi::WORD as u64);
+        let area = self.load(Address::field(Field::Arguments));
+        (0..).zip(values).for_each(|(index, &value)| self.store(Address::at(area, index * abi::WORD), value));
     }
 
     /// The other end of [`Self::pass`]. `arrive` adds the code that defines the values in registers.
@@ -203,29 +209,30 @@ impl Builder {
         arrive(self, in_registers);
         if !overflow.is_empty() {
             let area = self.load(Address::field(Field::Arguments));
-            for (to, offset) in overflow {
-                self.push(Instruction::Load { to, address: Address::at(area, offset), width: Width::Word });
+            for (index, to) in (0..).zip(overflow) {
+                self.push(Instruction::Load {
+                    to,
+                    address: Address::at(area, index * abi::WORD),
+                    width: Width::Word,
+                });
             }
         }
     }
 
-    fn assign(&mut self, values: &[VReg]) -> (Vec<(VReg, PReg)>, Vec<Overflow>) {
+    fn assign(&mut self, values: &[VReg]) -> (Vec<(VReg, PReg)>, Vec<VReg>) {
         let (mut integers, mut floats) =
             (self.registers.arguments.iter(), self.registers.float_arguments.iter());
         let (mut in_registers, mut overflow) = (Vec::new(), Vec::new());
         for &value in values {
             match if value.class() == RegClass::Float { floats.next() } else { integers.next() } {
                 Some(&register) => in_registers.push((value, register)),
-                None => overflow.push((value, overflow.len() as i32 * abi::WORD)),
+                None => overflow.push(value),
             }
         }
         self.argument_area = self.argument_area.max(overflow.len() as u64 * abi::WORD as u64);
         (in_registers, overflow)
     }
 }
-
-/// A value and its offset in the argument area.
-type Overflow = (VReg, i32);
 
 pub fn compare(left: VReg, comparison: Comparison, right: impl Into<Operand<VReg>>) -> Condition<VReg> {
     Condition::Signed { comparison, left, right: right.into() }

@@ -5,7 +5,7 @@
 use super::allocate::Allocated;
 use super::builder::Builder;
 use super::ir::{
-    Address, Base, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine, RoutineId,
+    Address, Base, Binary, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine, RoutineId,
     Terminator,
 };
 use super::stack::{Need, Needs, Uses};
@@ -28,7 +28,7 @@ pub struct Gate {
     /// Whether to load the context register, which is then among `saved`.
     pub uses_context: bool,
     /// If there, the routine runs on the runtime's stack, once [`abi::Helper::Prepare`] has made this
-    /// much room. If that fails the status is 1.
+    /// much room, with C's stack pointer in the word on top. If that fails the status is 1.
     pub reserve: Option<u64>,
 }
 
@@ -72,7 +72,7 @@ pub fn routine(
 ) -> Routine {
     let mut builder = Builder::new(registers);
     let (code, uses) = (&mut builder, needs.of(target).uses);
-    let uses_forcing = needs.uses_forcing && uses != Uses::Nothing;
+    let uses_forcing = needs.features.forcing && uses != Uses::Nothing;
     let class = |ty: TypeId| if ty == Types::FLOAT { RegClass::Float } else { RegClass::Int };
 
     let incoming: Vec<(VReg, PReg)> =
@@ -90,6 +90,15 @@ pub fn routine(
     if uses != Uses::Nothing {
         let base = code.address(Address::new(Base::Frame, 0));
         code.store(Address::field(Field::Base), base);
+    }
+    if needs.features.callbacks && uses == Uses::Runtime {
+        let host_stack = code.load(Address::new(Base::CallerFrame, 0));
+        code.store(Address::field(Field::HostStack), host_stack);
+    }
+    if needs.features.call_numbers && uses != Uses::Nothing {
+        let begun = code.load(Address::field(Field::Calls));
+        let number = code.binary(Binary::Add, begun, 1);
+        [Field::Calls, Field::Call].into_iter().for_each(|field| code.store(Address::field(field), number));
     }
     if uses_forcing {
         code.store(Address::field(Field::Forcing), NOTHING_FORCED);

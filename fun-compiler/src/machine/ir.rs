@@ -292,6 +292,9 @@ pub enum Unary {
     FloatToInt,
     FloatFromBits,
     FloatToBits,
+    /// From the bits of an `f32` in the low half of an integer register, and back, rounding to nearest.
+    FloatFromSingle,
+    FloatToSingle,
 }
 
 /// A load fills the register with zeros, or for `I32` with the sign.

@@ -1,13 +1,13 @@
 //! How values are represented, and where the fields of a cell lie.
 //!
 //! - A type whose symbols have no fields is the symbol's number, and is not counted.
-//! - A type with one symbol of one field is that field.
+//! - A type with one symbol of one field is that field, unless that is not counted and Rust holds the type.
 //! - Otherwise the `n`th symbol without fields is the immediate `2n + 1`, and the `n`th with fields is a
 //!   cell with the tag `n`. Counted fields come last, so that the header says all that releasing needs.
 
 use crate::abi::{self, cell};
 use crate::ir::{Side, Slot, Type, TypeId, Types};
-use crate::support::IdVec;
+use crate::support::{IdSet, IdVec};
 use regalloc2::RegClass;
 use std::rc::Rc;
 
@@ -83,9 +83,10 @@ pub struct Layout {
 
 impl Layout {
     /// `types` are those of AxCut.
-    pub fn of(types: &Types) -> Self {
+    pub fn of(types: &Types, crossing: &IdSet<TypeId>) -> Self {
         let mut known: IdVec<TypeId, Option<Representation>> = types.all().ids().map(|_| None).collect();
-        let representations = types.all().ids().map(|ty| represent(types, ty, &mut known)).collect();
+        let representations =
+            types.all().ids().map(|ty| represent(types, ty, crossing, &mut known)).collect();
         let mut layout = Self { representations, forms: IdVec::default() };
         layout.forms = types.all().ids().map(|ty| layout.forms_of(types, ty)).collect();
         layout
@@ -102,7 +103,7 @@ impl Layout {
 
     fn forms_of(&self, types: &Types, ty: TypeId) -> Vec<Form> {
         let Type::Declared(signature) = &types[ty] else { return Vec::new() };
-        if wrapped(types, ty).is_some() {
+        if wrapped(types, ty).is_some_and(|field| self.representation(field) == self.representations[ty]) {
             return vec![Form::Wrapper];
         }
         let is_enumeration = !self.representations[ty].is_counted();
@@ -128,14 +129,23 @@ fn wrapped(types: &Types, ty: TypeId) -> Option<Slot> {
     if let [field] = symbol.parameters[..] { Some(field) } else { None }
 }
 
-fn represent(types: &Types, ty: TypeId, known: &mut IdVec<TypeId, Option<Representation>>) -> Representation {
+fn represent(
+    types: &Types,
+    ty: TypeId,
+    crossing: &IdSet<TypeId>,
+    known: &mut IdVec<TypeId, Option<Representation>>,
+) -> Representation {
     if let Some(representation) = known[ty] {
         return representation;
     }
     // A wrapper that wraps itself has no values, so anything will do for it.
     known[ty] = Some(Representation::Int);
     let representation = match (&types[ty], wrapped(types, ty)) {
-        (_, Some(Slot { ty, side: Side::Producer })) => represent(types, ty, known),
+        (_, Some(Slot { ty: field, side: Side::Producer })) => match represent(types, field, crossing, known)
+        {
+            representation if representation.is_counted() || !crossing.contains(ty) => representation,
+            _ => Representation::Boxed,
+        },
         (Type::String | Type::Ref(_) | Type::Array(_), _) | (_, Some(_)) => Representation::Boxed,
         (Type::Int, _) => Representation::Int,
         (Type::Float, _) => Representation::Float,

@@ -6,10 +6,10 @@
 
 use super::allocate::Allocated;
 use super::ir::{
-    Address, Base, BlockId, Callee, Instruction, Leave, Routine, RoutineId, Support, Terminator,
+    Address, Base, BlockId, Callee, Change, Instruction, Leave, Routine, RoutineId, Support, Terminator,
 };
 use super::tidy::predecessors;
-use crate::abi::Field;
+use crate::abi::{Field, Helper};
 use crate::support::{Id, IdVec};
 use regalloc2::{PRegSet, VReg};
 
@@ -32,7 +32,7 @@ struct Summary {
     uses: Uses,
     /// How many bytes of the argument area it uses.
     overflow: u64,
-    uses_forcing: bool,
+    features: Features,
 }
 
 /// Each includes those before it.
@@ -58,7 +58,15 @@ pub struct Need {
 
 pub struct Needs {
     routines: IdVec<RoutineId, Need>,
-    pub uses_forcing: bool,
+    pub features: Features,
+}
+
+/// What every export has to set up, because some routine of the module uses it.
+#[derive(Clone, Copy, Default)]
+pub struct Features {
+    pub forcing: bool,
+    pub call_numbers: bool,
+    pub callbacks: bool,
 }
 
 impl Needs {
@@ -134,7 +142,13 @@ impl CallGraph {
         let area = self.routines.values().map(|summary| summary.overflow).max().unwrap_or(0);
         let reserve = OVERHEAD + area.max(depths.values().copied().max().unwrap_or(0));
         routines.values_mut().for_each(|need| need.reserve = reserve);
-        Needs { routines, uses_forcing: self.routines.values().any(|summary| summary.uses_forcing) }
+        let any = |has: fn(&Features) -> bool| self.routines.values().any(|summary| has(&summary.features));
+        let features = Features {
+            forcing: any(|own| own.forcing),
+            call_numbers: any(|own| own.call_numbers),
+            callbacks: any(|own| own.callbacks),
+        };
+        Needs { routines, features }
     }
 }
 
@@ -149,6 +163,7 @@ fn summarise(routine: &Routine) -> Summary {
                 Instruction::Load { address, .. } | Instruction::Store { address, .. } => {
                     summary.access(address)
                 }
+                Instruction::Count { change: Change::Release, .. } => summary.raise(Uses::Runtime),
                 Instruction::Count { .. } | Instruction::TrapIf { .. } => summary.raise(Uses::Context),
                 Instruction::Allocate { .. } | Instruction::CallPreserving { .. } => {
                     summary.raise(Uses::Runtime)
@@ -192,7 +207,8 @@ impl Summary {
     fn access(&mut self, address: &Address<VReg>) {
         if let Base::Context = address.base {
             self.raise(Uses::Context);
-            self.uses_forcing |= address.offset == Field::Forcing.offset();
+            self.features.forcing |= address.offset == Field::Forcing.offset();
+            self.features.call_numbers |= address.offset == Field::Call.offset();
         }
     }
 
@@ -200,7 +216,10 @@ impl Summary {
         match callee {
             Callee::Routine(id) => self.callees.push(id),
             Callee::Closure(_) => self.calls_closure = true,
-            Callee::Helper(_) => self.raise(Uses::Runtime),
+            Callee::Helper(helper) => {
+                self.raise(Uses::Runtime);
+                self.features.callbacks |= matches!(helper, Helper::CallExtern | Helper::CallClosure);
+            }
         }
     }
 }

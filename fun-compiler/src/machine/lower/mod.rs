@@ -9,6 +9,7 @@
 //! ```
 
 mod arithmetic;
+mod boundary;
 mod calls;
 mod cells;
 mod containers;
@@ -41,7 +42,7 @@ use std::rc::Rc;
 pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Module {
     let registers = options.target.isa().registers();
     let mut routines: IdVec<RoutineId, Routine> = support::routines(registers).into();
-    let layout = Layout::of(&program.tables.types);
+    let layout = Layout::of(&program.tables.types, &boundary::types_that_cross(program));
     let mut shared = Shared {
         program,
         options,

@@ -69,6 +69,18 @@ impl Lowering<'_, '_> {
             P::GetElement => self.get_element(var, arguments[0], arguments[1], site),
             P::GetForcing => self.read(var, Address::field(Field::Forcing), Width::Word),
 
+            P::GetU8 | P::GetI32 | P::GetU32 | P::Get64 | P::GetF32 | P::GetF64 => {
+                self.read_slice(primitive, arguments, site)
+            }
+            P::CallExtern => self.call_back(Helper::CallExtern, var, arguments, site),
+            P::CallClosure => self.call_back(Helper::CallClosure, var, arguments, site),
+            P::GetCall => self.code.load(Address::field(Field::Call)),
+            P::IsCallActive => self.compute(Helper::IsCallActive, arguments, RegClass::Int),
+
+            P::Set8 | P::Set32 | P::Set64 | P::SetF32 | P::SetF64 => {
+                self.write_slice(primitive, arguments, site);
+                return self.bind_unit(var);
+            }
             P::PrintInt | P::PrintIntLine | P::Print | P::PrintLine => {
                 let helper = if matches!(primitive, P::Print | P::PrintLine) {
                     Helper::PrintString

@@ -9,7 +9,7 @@ mod routines;
 pub use borrow::{Anchor, Borrowing, Input};
 pub use outlook::{Outlook, Outlooks};
 pub use recursion::{Context, Loops};
-pub use routines::Class;
+pub use routines::{Class, Routines, walk};
 
 use super::layout::Layout;
 use crate::core_s::Program;

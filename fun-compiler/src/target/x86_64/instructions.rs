@@ -248,6 +248,10 @@ fn unary(out: &mut Writer, operation: Unary, to: Word, from: Word) {
         // Clearing the register first ends the dependency on its upper half.
         Unary::IntToFloat => out.line(format_args!("xorps {to}, {to}\n\tcvtsi2sd {from}, {to}")),
         Unary::FloatFromBits | Unary::FloatToBits => out.line(format_args!("movq {from}, {to}")),
+        Unary::FloatFromSingle => out.line(format_args!("movq {from}, {to}\n\tcvtss2sd {to}, {to}")),
+        Unary::FloatToSingle => {
+            out.line(format_args!("movaps {from}, %xmm15\n\tcvtsd2ss %xmm15, %xmm15\n\tmovq %xmm15, {to}"))
+        }
         // Whatever is out of range converts to MIN, which is only right for negative numbers.
         Unary::FloatToInt => {
             let done = out.fresh_label();
