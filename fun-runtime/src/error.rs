@@ -30,6 +30,8 @@ pub enum ErrorKind {
     LazyCycle,
     /// Standard output could not be written.
     Output,
+    /// The program jumped to a label of a call that has returned to Rust, or that waits for a callback.
+    StaleLabel,
     /// [`Export::call`](crate::Export::call) was refused, because it does not fit the signature.
     SignatureMismatch,
 }
@@ -68,6 +70,8 @@ impl Error {
             Trap::UncaughtException => ErrorKind::UncaughtException,
             Trap::LazyCycle => ErrorKind::LazyCycle,
             Trap::Output => ErrorKind::Output,
+            Trap::StaleLabel => ErrorKind::StaleLabel,
+            Trap::Panic => unreachable!("a callback's panic goes on as a panic"),
         };
         Self(Box::new(Details { kind, words: trap.words().into(), definition, site }))
     }

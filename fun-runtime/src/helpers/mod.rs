@@ -80,6 +80,9 @@ helpers! {
     Exponential(_, x, _, _) => f64::from_bits(x).exp().to_bits(),
     Logarithm(_, x, _, _) => f64::from_bits(x).ln().to_bits(),
     Power(_, x, y, _) => f64::from_bits(x).powf(f64::from_bits(y)).to_bits(),
+    CallExtern(_, _, _, _) => unreachable!("the macro passes no extern"),
+    CallClosure(_, _, _, _) => unreachable!("the macro passes no closure"),
+    IsCallActive(context, number, _, _) => u64::from(context.field(Field::Call).get() == number),
 }
 
 fn refill(context: &Context, words: usize) -> u64 {

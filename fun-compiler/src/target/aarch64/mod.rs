@@ -124,6 +124,14 @@ impl Risc for Aarch64 {
             Unary::IntToFloat => "scvtf",
             Unary::FloatToInt => "fcvtzs",
             Unary::FloatFromBits | Unary::FloatToBits => "fmov",
+            Unary::FloatFromSingle => {
+                let [to, from] = [to, from].map(PReg::hw_enc);
+                return out.line(format_args!("fmov s{to}, w{from}\n\tfcvt d{to}, s{to}"));
+            }
+            Unary::FloatToSingle => {
+                let [to, from, single] = [to, from, Self::REGISTERS.float_scratch].map(PReg::hw_enc);
+                return out.line(format_args!("fcvt s{single}, d{from}\n\tfmov w{to}, s{single}"));
+            }
         };
         Self::write(out, mnemonic, &[to, from]);
     }

@@ -78,7 +78,9 @@ pub fn gate<M: Risc>(out: &mut Writer, gate: &Gate) {
         branch::<M>(out, is_below(M::TEMPORARY, M::SCRATCH), &prepare, IN_GATE);
         out.label(ready);
         word::<M>(out, Access::Load, M::TEMPORARY, M::CONTEXT, Field::StackTop.offset());
-        M::copy_register(out, M::STACK, M::TEMPORARY);
+        M::copy_register(out, M::SCRATCH, M::STACK);
+        M::immediate(out, Binary::Add, M::STACK, M::TEMPORARY, (-aligned(1)).into());
+        word::<M>(out, Access::Store, M::SCRATCH, M::STACK, 0);
     }
     transfer::<M>(out, routine, true);
     out.label(done);

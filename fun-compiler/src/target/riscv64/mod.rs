@@ -130,6 +130,14 @@ impl Risc for Riscv64 {
             Unary::IntToFloat => "fcvt.d.l",
             Unary::FloatFromBits => "fmv.d.x",
             Unary::FloatToBits => "fmv.x.d",
+            Unary::FloatFromSingle => {
+                let [to, from] = [to, from].map(Self::name);
+                return out.line(format_args!("fmv.w.x {to}, {from}\n\tfcvt.d.s {to}, {to}"));
+            }
+            Unary::FloatToSingle => {
+                let [to, from, single] = [to, from, Self::REGISTERS.float_scratch].map(Self::name);
+                return out.line(format_args!("fcvt.s.d {single}, {from}\n\tfmv.x.w {to}, {single}"));
+            }
             // The conversion saturates, but takes a NaN to `MAX`.
             Unary::FloatToInt => {
                 let [to, from, mask] = [to, from, Self::TEMPORARY].map(Self::name);
