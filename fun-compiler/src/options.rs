@@ -70,6 +70,8 @@ passes! {
     Harmless "harmless",
     /// Inlines, specialises, folds, and cancels constructors against matches.
     Simplify "simplify",
+    /// Makes data of the objects that a flow analysis can follow.
+    Defunctionalise "defunctionalise",
     UnboxParameters "unbox-parameters",
     UnboxResults "unbox-results",
     /// Tests a base case before the recursive call.

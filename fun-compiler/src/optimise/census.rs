@@ -27,6 +27,8 @@ pub struct Uses {
     pub leaves_routine: bool,
     /// Whether it is used in another routine, or in a loop that it is bound outside of.
     pub leaves_region: bool,
+    /// For a parameter, whether any step of its body uses it, and not only the end.
+    pub is_used_by_steps: bool,
     /// The first 64 positions at which it is given a literal or a constructor, as bits.
     pub given_values: u64,
     /// Where it is used, while no use is elsewhere.
@@ -97,12 +99,16 @@ impl Census {
             }
         }
         self.end(&mut body.end, region, tables);
-        let before = body.steps.len();
+        let (before, by_end) =
+            (body.steps.len(), Vec::from_iter(parameters.iter().map(|&var| self.of(var).count)));
         body.steps.reverse();
         body.steps.retain_mut(|step| self.step(step, region, tables));
         body.steps.reverse();
         self.has_removed |= body.steps.len() < before;
-        parameters.iter().for_each(|&parameter| self.bind(parameter, region));
+        for (&parameter, by_end) in parameters.iter().zip(by_end) {
+            self.bind(parameter, region);
+            self.variables.entry(parameter).and_modify(|uses| uses.is_used_by_steps = uses.count > by_end);
+        }
     }
 
     fn end(&mut self, end: &mut End, region: Region, tables: &Tables) {

@@ -2,6 +2,8 @@
 
 mod census;
 mod copy;
+mod defunctionalise;
+mod flow;
 mod harmless;
 mod peel;
 mod program;
@@ -36,6 +38,10 @@ const PASSES: &[Item] = &[
     (Some(Pass::Simplify), program::simplify_program),
     // Again, now that it is known which definitions have one call left, and for the specialised copies.
     (None, core_r::hoist_routines),
+    (Some(Pass::Simplify), program::simplify_program),
+    (None, core_r::hoist_routines),
+    // Known objects are gone by now; the others become data, so that all that follows applies to them too.
+    (Some(Pass::Defunctionalise), defunctionalise::defunctionalise),
     (Some(Pass::Simplify), program::simplify_program),
     (None, core_r::hoist_routines),
     // Inlining has removed the cells that it can; these remove those that cross the remaining calls.

@@ -65,8 +65,18 @@ impl Simplifier<'_> {
             join.body.steps.iter().any(|step| step.var() == Some(var))
                 || self.known.contains_key(&self.resolve(var))
         };
+        // The steps are to move out in front of the join point.
+        let costs_nothing = |step: &Step| match step {
+            Step::Literal { .. } | Step::Local(_) => true,
+            Step::New { var, .. } => !self.is_object(*var),
+            Step::Primitive { .. } | Step::Let { .. } => false,
+        };
+        if !join.body.steps.iter().all(costs_nothing)
+            || join.parameters.iter().any(|&var| self.census.of(var).is_used_by_steps)
+        {
+            return None;
+        }
         let tested = match join.body.end {
-            _ if !join.body.steps.iter().all(|step| matches!(step, Step::Literal { .. })) => return None,
             End::Switch { var, .. } => var,
             End::If { operands: [left, right], .. } if is_literal(right) => left,
             End::If { operands: [left, right], .. } if is_literal(left) => right,
@@ -77,8 +87,8 @@ impl Simplifier<'_> {
 
     /// Makes a join point of each branch of `body`, and returns the simplified test that is left.
     fn split(&mut self, id: DefId, parameters: &[Var], body: Statement, steps: &mut Vec<Step>) -> Statement {
-        let Statement { steps: literals, mut end } = body;
-        literals.into_iter().for_each(|literal| self.step(literal, steps));
+        let Statement { steps: prefix, mut end } = body;
+        prefix.into_iter().for_each(|step| self.step(step, steps));
         for (fields, branch) in end.scopes_mut() {
             // The branch's own names for what it is passed; the test gets new ones for the fields.
             let mut inner: Vec<Var> =
