@@ -24,8 +24,8 @@ impl<'a> Shrinker<'a> {
         let exits =
             Exits { ty: then.ty, yes: self.fresh_definition("then"), no: self.fresh_definition("else") };
         let test = self.test(condition, exits);
-        let test = self.define_join(exits.yes, &[], test, |_| then);
-        self.define_join(exits.no, &[], test, |_| otherwise)
+        let test = self.define_join(exits.yes, test, |_| then);
+        self.define_join(exits.no, test, |_| otherwise)
     }
 
     fn test(&mut self, condition: &'a mono::Term, exits: Exits) -> Term {
@@ -49,7 +49,7 @@ impl<'a> Shrinker<'a> {
                 let mut test = self.test(condition, inner);
                 for (join, branch) in [(inner.yes, then), (inner.no, otherwise)] {
                     if join != yes && join != no {
-                        test = self.define_join(join, &[], test, |this| this.test(branch, exits));
+                        test = self.define_join(join, test, |this| this.test(branch, exits));
                     }
                 }
                 test

@@ -5,6 +5,7 @@
 //! patterns, and a row with a guard is never copied. Sorting stops at the first row that cannot
 //! be copied, and the rows from there on are tried if those before it fail.
 
+use super::backtracking::is_ambiguous;
 use crate::ir::{DefId, TypeId, Var};
 use crate::mono::{Literal, Pattern, Term};
 use crate::support::Map;
@@ -31,14 +32,26 @@ pub struct Row<'a> {
     pub tests: Vec<(Place, &'a Pattern)>,
     pub bindings: Vec<(Var, Place)>,
     pub guard: Option<&'a Term>,
+    /// Whether it has a guard and may match in several ways, and so has to be tried by itself.
+    pub is_ambiguous: bool,
     pub target: Target,
 }
 
-/// The join point that a row ends at, and the variables of the source that it takes.
+/// Where a row goes when it has matched, and the variables of the source that it takes along.
 #[derive(Clone)]
 pub struct Target {
-    pub join: DefId,
+    pub definition: DefId,
+    pub ending: Ending,
     pub variables: Rc<[Var]>,
+}
+
+/// All but the first are for [`backtracking`](super::backtracking).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Jump,
+    Call,
+    /// The variables are the result.
+    Matched,
 }
 
 pub type Rows<'a> = VecDeque<Row<'a>>;
@@ -68,16 +81,17 @@ pub struct Sorted<'a> {
 pub struct Budget(usize);
 
 impl Target {
-    pub fn new(join: DefId, pattern: &Pattern) -> Self {
+    pub fn new(definition: DefId, ending: Ending, pattern: &Pattern) -> Self {
         let mut variables = Vec::new();
         collect_variables(pattern, &mut variables);
-        Self { join, variables: variables.into() }
+        Self { definition, ending, variables: variables.into() }
     }
 }
 
 impl<'a> Row<'a> {
     pub fn new(place: &Place, pattern: &'a Pattern, guard: Option<&'a Term>, target: Target) -> Self {
-        let mut row = Self { tests: Vec::new(), bindings: Vec::new(), guard, target };
+        let is_ambiguous = guard.is_some() && is_ambiguous(pattern);
+        let mut row = Self { tests: Vec::new(), bindings: Vec::new(), guard, is_ambiguous, target };
         row.require(place, pattern);
         row
     }
@@ -149,7 +163,7 @@ pub fn expand<'a>(
 pub fn sort<'a>(rows: &mut Rows<'a>, subject: Var, has_one_outcome: bool, budget: &mut Budget) -> Sorted<'a> {
     let mut sorted = Sorted::default();
     let mut positions = Map::default();
-    while let Some(row) = rows.front() {
+    while let Some(row) = rows.front().filter(|row| !row.is_ambiguous) {
         let test = row.tests.iter().rposition(|(place, _)| match place {
             Place::Held { var, .. } => *var == subject,
             // Alternatives for a whole tuple may hold a test of the subject.
@@ -172,17 +186,12 @@ pub fn sort<'a>(rows: &mut Rows<'a>, subject: Var, has_one_outcome: bool, budget
             continue;
         };
         let pattern = row.tests[test].1;
-        let (head, fields): (_, &[_]) = match pattern {
-            Pattern::Or(alternatives) if expand(rows, test, alternatives, budget) => continue,
-            Pattern::Or(_) => break,
-            Pattern::Literal(Literal::Bool(value)) => (Head::Constructor(usize::from(*value)), &[]),
-            Pattern::Literal(literal) => (Head::Literal(literal), &[]),
-            Pattern::Tuple(elements) => (Head::Constructor(0), elements),
-            Pattern::Construct { constructor, fields } => (Head::Constructor(*constructor), fields),
-            Pattern::Wildcard | Pattern::Bind(_) => {
-                panic!("shrink: a pattern that always matches is no test")
-            }
-        };
+        if let Pattern::Or(alternatives) = pattern
+            && expand(rows, test, alternatives, budget)
+        {
+            continue;
+        }
+        let Some((head, fields)) = head(pattern) else { break };
         let position = *positions.entry(Key::of(head)).or_insert(sorted.branches.len());
         if position == sorted.branches.len() {
             if !sorted.others.iter().all(|other| budget.copy(other, 1)) {
@@ -198,19 +207,30 @@ pub fn sort<'a>(rows: &mut Rows<'a>, subject: Var, has_one_outcome: bool, budget
     sorted
 }
 
+/// The outcome that `pattern` asks for, if it asks for just one, and its patterns for the fields.
+pub fn head(pattern: &Pattern) -> Option<(Head<'_>, &[Pattern])> {
+    match pattern {
+        Pattern::Literal(Literal::Bool(value)) => Some((Head::Constructor(usize::from(*value)), &[])),
+        Pattern::Literal(literal) => Some((Head::Literal(literal), &[])),
+        Pattern::Tuple(elements) => Some((Head::Constructor(0), elements)),
+        Pattern::Construct { constructor, fields } => Some((Head::Constructor(*constructor), fields)),
+        Pattern::Wildcard | Pattern::Bind(_) | Pattern::Or(_) => None,
+    }
+}
+
 pub fn take_first<'a>(rows: &mut Rows<'a>) -> Row<'a> {
     rows.pop_front().expect("shrink: the match has a row")
 }
 
 /// Two heads of one type have the same key if they match the same values.
 #[derive(PartialEq, Eq, Hash)]
-enum Key<'a> {
+pub enum Key<'a> {
     Bits(u64),
     Text(&'a str),
 }
 
 impl<'a> Key<'a> {
-    fn of(head: Head<'a>) -> Self {
+    pub fn of(head: Head<'a>) -> Self {
         match head {
             Head::Constructor(constructor) => Self::Bits(constructor as u64),
             Head::Literal(Literal::Int(value)) => Self::Bits(value.cast_unsigned()),

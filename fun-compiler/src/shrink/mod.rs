@@ -13,6 +13,7 @@
 //! Two analyses come first: [`locals`] finds the join points, and [`effects`] the code that raises
 //! or jumps. One walk over the terms then translates them, and [`tidy`] cleans up after it.
 
+mod backtracking;
 mod builtins;
 mod conditions;
 mod control;

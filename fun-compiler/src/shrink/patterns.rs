@@ -1,5 +1,5 @@
 //! Translates matches to trees of flat tests. Each arm's body is a join point, and each guard
-//! stands at one leaf and runs at most once, however many of its alternatives match.
+//! stands at one leaf.
 //!
 //! ```text
 //! (a, b).case { (Some(x), 0) => t, _ => u }
@@ -7,9 +7,10 @@
 //! join other() { u } a.case { Some(x) => if b == 0 { t } else { jump other() }, _ => jump other() }
 //! ```
 
+use super::backtracking::MATCHED;
 use super::literals::Search;
 use super::make::{self, ONLY};
-use super::matrix::{self, Branch, Budget, Head, Place, Row, Rows, Sorted, Target};
+use super::matrix::{self, Branch, Budget, Ending, Head, Place, Row, Rows, Sorted, Target};
 use super::{Shrinker, terms};
 use crate::abi::Trap;
 use crate::ir::{DefId, Slot, TypeId, Var};
@@ -58,7 +59,7 @@ impl<'a> Shrinker<'a> {
         let place = Place::Held { var: exception, ty: self.program.exception };
         let unmatched = self.fresh_definition("unmatched");
         let tree = self.arms(ty, &place, &borrow(arms), unmatched, &mut Self::term);
-        self.define_join(unmatched, &[], tree, |this| this.pass_outward(ty, exception))
+        self.define_join(unmatched, tree, |this| this.pass_outward(ty, exception))
     }
 
     fn exhaustive(
@@ -74,8 +75,7 @@ impl<'a> Shrinker<'a> {
         // so their tests can have an outcome that no value reaches.
         let unreachable = self.fresh_definition("unreachable");
         let tree = self.arms(ty, &place, arms, unreachable, translate);
-        let tree =
-            self.define_join(unreachable, &[], tree, |_| make::trap(ty, Trap::UncaughtException, None));
+        let tree = self.define_join(unreachable, tree, |_| make::trap(ty, Trap::UncaughtException, None));
         make::lets(bindings, tree)
     }
 
@@ -96,8 +96,10 @@ impl<'a> Shrinker<'a> {
         failure: DefId,
         translate: Body<'a, '_>,
     ) -> Term {
-        let targets: Vec<_> =
-            arms.iter().map(|arm| Target::new(self.fresh_definition("arm"), arm.pattern)).collect();
+        let targets: Vec<_> = arms
+            .iter()
+            .map(|arm| Target::new(self.fresh_definition("arm"), Ending::Jump, arm.pattern))
+            .collect();
         let rows = arms
             .iter()
             .zip(&targets)
@@ -107,9 +109,9 @@ impl<'a> Shrinker<'a> {
 
         let mut joins = Vec::new();
         for (arm, target) in arms.iter().zip(targets) {
-            if self.reached.contains(&target.join) {
+            if self.reached.contains(&target.definition) {
                 let parameters = self.parameters(&target.variables);
-                joins.push(Definition { id: target.join, parameters, body: translate(self, arm.body) });
+                joins.push(Definition { id: target.definition, parameters, body: translate(self, arm.body) });
             }
         }
         make::join(joins, tree)
@@ -121,28 +123,30 @@ fn borrow(arms: &[mono::Arm]) -> Vec<Arm<'_>> {
 }
 
 /// Makes the tests of one match. Its methods jump to `failure` if no row matches.
-struct Matcher<'a, 's> {
-    shrinker: &'s mut Shrinker<'a>,
-    ty: TypeId,
+pub struct Matcher<'a, 's> {
+    pub shrinker: &'s mut Shrinker<'a>,
+    pub ty: TypeId,
     budget: Budget,
 }
 
 impl<'a> Matcher<'a, '_> {
-    fn rows(&mut self, mut rows: Rows<'a>, failure: DefId) -> Term {
+    pub fn rows(&mut self, mut rows: Rows<'a>, failure: DefId) -> Term {
         loop {
             let Some(first) = rows.front() else { return self.shrinker.jump(self.ty, failure, Vec::new()) };
             match first.tests.last() {
-                None => {
-                    let first = matrix::take_first(&mut rows);
-                    return self.or_else(rows, failure, |this, failure| this.leaf(first, failure));
-                }
+                _ if first.is_ambiguous => return self.alone(rows, failure, Self::backtrack),
+                None => return self.alone(rows, failure, Self::leaf),
                 Some((place, pattern @ Pattern::Or(alternatives))) => {
                     let (place, pattern, last) = (place.clone(), *pattern, first.tests.len() - 1);
-                    if !matrix::expand(&mut rows, last, alternatives, &mut self.budget) {
-                        let mut first = matrix::take_first(&mut rows);
-                        first.tests.pop();
-                        return self.or_else(rows, failure, |this, failure| {
-                            this.alternatives(&place, pattern, first, failure)
+                    let backtracks = first.target.ending != Ending::Jump;
+                    if backtracks || !matrix::expand(&mut rows, last, alternatives, &mut self.budget) {
+                        rows[0].tests.pop();
+                        return self.alone(rows, failure, |this, rest, failure| {
+                            if backtracks {
+                                this.each_alternative(&place, pattern, rest)
+                            } else {
+                                this.any_alternative(&place, pattern, rest, failure)
+                            }
                         });
                     }
                 }
@@ -168,18 +172,24 @@ impl<'a> Matcher<'a, '_> {
         }
         let next = self.shrinker.fresh_definition("next");
         let tree = first(self, next);
-        self.define_rows(next, tree, rows, failure)
-    }
-
-    /// Defines `join` to try `rows`, if `scope` jumps to it.
-    fn define_rows(&mut self, join: DefId, scope: Term, rows: Rows<'a>, failure: DefId) -> Term {
-        if !self.shrinker.reached.contains(&join) {
-            return scope;
+        if !self.shrinker.reached.contains(&next) {
+            return tree;
         }
         make::join(
-            vec![Definition { id: join, parameters: Vec::new(), body: self.rows(rows, failure) }],
-            scope,
+            vec![Definition { id: next, parameters: Vec::new(), body: self.rows(rows, failure) }],
+            tree,
         )
+    }
+
+    /// Tries the first row with `first`, and the others if that fails.
+    fn alone(
+        &mut self,
+        mut rows: Rows<'a>,
+        failure: DefId,
+        first: impl FnOnce(&mut Self, Row<'a>, DefId) -> Term,
+    ) -> Term {
+        let row = matrix::take_first(&mut rows);
+        self.or_else(rows, failure, |this, failure| first(this, row, failure))
     }
 
     fn leaf(&mut self, row: Row<'a>, failure: DefId) -> Term {
@@ -192,7 +202,11 @@ impl<'a> Matcher<'a, '_> {
             .collect();
         let mut arguments = Vec::new();
         row.target.variables.iter().for_each(|source| shrinker.pass(values[source], &mut arguments));
-        let mut term = shrinker.jump(self.ty, row.target.join, arguments);
+        let mut term = match row.target.ending {
+            Ending::Jump => shrinker.jump(self.ty, row.target.definition, arguments),
+            Ending::Call => make::call(self.ty, row.target.definition, arguments),
+            Ending::Matched => make::construct(self.ty, MATCHED, arguments),
+        };
         if let Some(guard) = row.guard {
             shrinker.names.extend(values);
             let otherwise = shrinker.jump(self.ty, failure, Vec::new());
@@ -202,22 +216,28 @@ impl<'a> Matcher<'a, '_> {
     }
 
     /// Matches an or-pattern by itself, so that the `rest` of its row is not copied.
-    fn alternatives(
+    fn any_alternative(
         &mut self,
         place: &Place,
         pattern: &'a Pattern,
         mut rest: Row<'a>,
         failure: DefId,
     ) -> Term {
-        let target = Target::new(self.shrinker.fresh_definition("matched"), pattern);
+        let target = Target::new(self.shrinker.fresh_definition("matched"), Ending::Jump, pattern);
         let tree = self.rows([Row::new(place, pattern, None, target.clone())].into(), failure);
+        let parameters = self.receive(&target, &mut rest);
+        let body = self.rows([rest].into(), failure);
+        make::join(vec![Definition { id: target.definition, parameters, body }], tree)
+    }
+
+    /// Makes the parameters of `target`, and binds its variables to them in `row`.
+    pub fn receive(&mut self, target: &Target, row: &mut Row<'a>) -> Vec<Var> {
         let parameters = self.shrinker.parameters(&target.variables);
-        rest.bindings.extend(target.variables.iter().map(|source| {
+        row.bindings.extend(target.variables.iter().map(|source| {
             let ty = self.shrinker.program.variables[*source].slot.ty;
             (*source, Place::Held { var: self.shrinker.names[source], ty })
         }));
-        let body = self.rows([rest].into(), failure);
-        make::join(vec![Definition { id: target.join, parameters, body }], tree)
+        parameters
     }
 
     /// Tests `subject`, whose type in the source is `ty`.

@@ -88,18 +88,11 @@ impl Shrinker<'_> {
         Term { ty, kind: TermKind::Jump { join, arguments } }
     }
 
-    /// Defines `join` around `scope`, if that jumps to it. `sources` are its parameters.
-    pub fn define_join(
-        &mut self,
-        join: DefId,
-        sources: &[Var],
-        scope: Term,
-        body: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
+    /// Defines `join` around `scope`, if that jumps to it.
+    pub fn define_join(&mut self, join: DefId, scope: Term, body: impl FnOnce(&mut Self) -> Term) -> Term {
         if !self.reached.contains(&join) {
             return scope;
         }
-        let parameters = self.parameters(sources);
-        make::join(vec![Definition { id: join, parameters, body: body(self) }], scope)
+        make::join(vec![Definition { id: join, parameters: Vec::new(), body: body(self) }], scope)
     }
 }
