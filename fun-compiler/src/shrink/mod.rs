@@ -29,6 +29,8 @@ mod patterns;
 mod positions;
 mod scope;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod tidy;
 mod types;
 
