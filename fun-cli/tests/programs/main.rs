@@ -13,7 +13,12 @@ use std::path::Path;
 use std::process::{Command, ExitCode};
 
 /// The programs whose `//allocations` bound the compiler meets. The others run for their results alone.
-const BOUNDS_MET: &[&str] = &["optimised/plain_recursion"];
+const BOUNDS_MET: &[&str] = &[
+    "optimised/constant_data_is_static",
+    "optimised/local_loops_are_jumps",
+    "optimised/plain_recursion",
+    "optimised/try_is_free",
+];
 
 /// One way to run a program.
 struct Mode {
