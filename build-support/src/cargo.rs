@@ -14,6 +14,12 @@ pub fn set_variable(name: &str, value: &str) {
     tell("rustc-env", &format!("{name}={value}"));
 }
 
+/// `inventory`'s macro, which each export uses, tests for an operating system that not every rustc knows.
+/// No `allow` short of the crate's root stops the warning.
+pub fn declare_inventory_cfg() {
+    tell("rustc-check-cfg", "cfg(target_os, values(\"qnx\"))");
+}
+
 pub fn search_for_libraries(folder: &Path) {
     tell("rustc-link-search", &format!("native={}", folder.display()));
 }

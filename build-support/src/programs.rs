@@ -18,6 +18,7 @@ pub fn compile(build: &Build) -> Result<(), String> {
     let folder = package.products().ok_or(NOT_A_SCRIPT)?;
     fs::create_dir_all(&folder).map_err(|error| format!("cannot create `{}`: {error}", folder.display()))?;
     cargo::search_for_libraries(&folder);
+    cargo::declare_inventory_cfg();
     cargo::set_variable(&package.script_variable(), "1");
 
     let mut survey = Survey::new(package.output.as_ref().ok_or(NOT_A_SCRIPT)?);

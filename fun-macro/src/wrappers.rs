@@ -1,10 +1,11 @@
 //! The Rust for a program without errors.
 //!
-//! All that is unsafe stands in a private module, where the user's names cannot reach it. Only `f`,
-//! `try_f` and their registration stand in the user's scope:
+//! All that is unsafe stands in a private module, where the user's names cannot reach it. The rest stands
+//! in the user's scope:
 //!
 //! ```text
-//! mod fun_<hash> { check of the build script; extern block; SITES; fn call0(…) -> Result<T, Error> }
+//! const _: () = assert!(the build script has made the library);
+//! mod fun_<hash> { extern block; SITES; fn call0(…) -> Result<T, Error> }
 //! pub fn f(…) -> T { or_panic(fun_<hash>::call0(…)) }
 //! pub fn try_f(…) -> Result<T, Error> { fun_<hash>::call0(…) }
 //! ```
@@ -42,9 +43,12 @@ impl Wrappers<'_> {
         if self.program.exports.is_empty() {
             return TokenStream::new();
         }
-        let mut code = self.module();
+        let mut code = TokenStream::from_iter([self.script_check(), self.module()]);
+        // Without a script the build fails, and `inventory` could add a warning that the script prevents.
+        let has_script = std::env::var_os(&self.script_variable).is_some();
         for (index, export) in self.program.exports.iter().enumerate() {
-            code.extend([self.functions(index, export), self.registration(index, export)]);
+            code.extend([self.functions(index, export)]);
+            code.extend(has_script.then(|| self.registration(index, export)));
         }
         code
     }
@@ -71,33 +75,33 @@ impl Wrappers<'_> {
             self.program.sites.iter().map(|(_, &site)| format!("{:?}", self.origin.line(site))).collect();
         let items = format!(
             "::{{__private as runtime, Error}};
-             {}
              #[link(name = {library:?}, kind = \"static\")] unsafe extern \"C\" {{ {symbols} }}
              pub(super) static SITES: [runtime::Site; {}] = [{}];
              {calls}",
-            self.script_check(),
             sites.len(),
             sites.join(", "),
         );
-        let items = braces([rust("pub(super) use"), self.runtime.clone(), rust(&items)]);
-        TokenStream::from_iter([rust(&format!("#[doc(hidden)] {ALLOW} mod {library}")), items])
+        let items = TokenStream::from_iter([rust("pub(super) use"), self.runtime.clone(), rust(&items)]);
+        let mut module = rust(&format!("#[doc(hidden)] {ALLOW} mod {library}"));
+        module.extend([TokenTree::from(Group::new(Delimiter::Brace, items))]);
+        module
     }
 
     /// A constant, not an error of the macro's own, because an editor expands the macro at each
     /// keystroke but runs the build script only when a file is saved.
-    fn script_check(&self) -> String {
-        format!(
-            "const _: () = {{
+    fn script_check(&self) -> TokenStream {
+        rust(&format!(
+            "{ALLOW} const _: () = {{
                 use ::core::option::Option::{{None, Some}};
-                let problem = match (::core::option_env!({:?}), ::core::option_env!({:?})) {{
-                    (Some(problem), _) => problem,
+                let __fun_problem = match (::core::option_env!({:?}), ::core::option_env!({:?})) {{
+                    (Some(__fun_problem), _) => __fun_problem,
                     (None, Some(_)) => {NOT_SEEN:?},
                     (None, None) => {NO_SCRIPT:?},
                 }};
-                ::core::assert!(problem.is_empty(), \"{{}}\", problem);
+                ::core::assert!(__fun_problem.is_empty(), \"{{}}\", __fun_problem);
             }};",
             self.names.variable, self.script_variable,
-        )
+        ))
     }
 
     fn functions(&self, index: usize, export: &Export) -> TokenStream {
@@ -139,14 +143,8 @@ impl Wrappers<'_> {
             ) }} }}",
             export.name,
         );
-        // `inventory` tests for operating systems that not every rustc knows.
-        let constant = rust("#[allow(unexpected_cfgs)] const _: () =");
-        TokenStream::from_iter([constant, braces([self.runtime.clone(), rust(&submission)]), rust(";")])
+        TokenStream::from_iter([self.runtime.clone(), rust(&submission)])
     }
-}
-
-fn braces(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
-    TokenTree::from(Group::new(Delimiter::Brace, parts.into_iter().collect())).into()
 }
 
 /// A parameter cannot have the name of a constant or a static in scope, and macros have no hygiene
