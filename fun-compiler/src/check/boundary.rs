@@ -100,11 +100,11 @@ impl Boundary<'_> {
         for parameter in self.signature.parameters.iter().map(|&parameter| &self.program.variables[parameter])
         {
             if parameter.side == Side::Consumer {
-                error(parameter.name.span, "`main` takes `i64`s, but this is a label".to_owned());
+                error(parameter.name.span, "`main` takes `i64`s, not labels".to_owned());
             } else if self.types.head(parameter.ty).is_some_and(|head| head != Head::Int) {
                 error(
                     parameter.name.span,
-                    format!("`main` takes `i64`s, but this is a `{}`", self.types.show(parameter.ty)),
+                    format!("`main` takes `i64`s, not `{}`", self.types.show(parameter.ty)),
                 );
             }
         }
@@ -175,7 +175,7 @@ impl Boundary<'_> {
                 .collect::<Option<_>>()
                 .map(BoundaryType::Tuple),
             Head::String | Head::Ref | Head::Array | Head::Lazy | Head::Function | Head::Declared(_) => {
-                let reason = format!("it {verb} a `{}`, which cannot cross to Rust", self.types.show(ty));
+                let reason = format!("it {verb} `{}`, which cannot cross to Rust", self.types.show(ty));
                 self.refuse(
                     span,
                     &reason,

@@ -15,6 +15,7 @@ mod matrix;
 
 use crate::diagnostic::Diagnostic;
 use crate::infer::Typing;
+use crate::ir::Polarity;
 use crate::limits::MAX_COVERAGE_STEPS;
 use crate::resolve::tree::{Arm, Pattern, PatternKind, Program, Statement, Term, TermKind};
 use crate::resolve::types::{Head, Types};
@@ -72,7 +73,7 @@ impl Checker<'_> {
         let Some(mut missing) = self.arms(keyword, arms)? else { return Ok(()) };
         if arms.is_empty()
             && let Some(Head::Declared(declaration)) = self.types.head(self.typing.terms[scrutinee.id])
-            && self.program.declarations[declaration].polarity == crate::ir::Polarity::Data
+            && self.program.declarations[declaration].polarity == Polarity::Data
         {
             match example::first_constructor(self.program, declaration) {
                 Some(example) => missing = example,

@@ -2,7 +2,7 @@
 
 use super::Inferrer;
 use super::deferred::Deferred;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::resolve::tree::{Arm, Clause, Program, Statement, Term, TermKind, VariableId};
 use crate::resolve::types::{Head, Node, Ty, Types};
 use crate::source::Span;
@@ -191,8 +191,7 @@ impl<'a> Inferrer<'a> {
             let error = if let Node::Apply { head: Head::Function, arguments: parts, .. } =
                 self.types.find(found).1
             {
-                let (takes, given) =
-                    (crate::diagnostic::counted(parts.len() - 1, "argument"), arguments.len());
+                let (takes, given) = (counted(parts.len() - 1, "argument"), arguments.len());
                 Diagnostic::error(
                     function.span,
                     format!("this `{shown}` takes {takes}, but is given {given}"),

@@ -5,6 +5,7 @@ use super::tree::{FunctionId, MemberId, Program, Term, TermKind, VariableId};
 use super::{Resolver, builtin_signature};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ir::Side;
+use crate::mono::Builtin;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, is_capitalised};
 
@@ -98,6 +99,23 @@ impl Resolver<'_> {
             }
         };
         kind.unwrap_or_else(TermKind::Invalid)
+    }
+
+    /// `f[T]` parses as indexing, which no definition or constructor allows.
+    pub(super) fn operator(
+        &mut self,
+        builtin: Builtin,
+        operator: Span,
+        operands: Vec<ast::Term>,
+    ) -> TermKind {
+        if let (Builtin::Index, ast::TermKind::Name(name)) = (builtin, &operands[0].kind)
+            && let Some(Meaning::Function(_) | Meaning::Builtin(_) | Meaning::Constructor(_)) =
+                self.meaning(name)
+        {
+            self.error(operator, format!("`{}` takes no type arguments, and cannot be indexed", name.text));
+            return TermKind::Invalid(Vec::new());
+        }
+        TermKind::Builtin { builtin, operator, arguments: self.terms(operands) }
     }
 
     pub(super) fn raise(&mut self, name: Name, arguments: Vec<ast::Term>) -> TermKind {

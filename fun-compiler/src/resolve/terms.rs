@@ -44,9 +44,7 @@ impl Resolver<'_> {
             Written::Name(name) => self.name(name),
             Written::Literal(literal) => TermKind::Literal(literal),
             Written::Tuple(parts) => TermKind::Tuple(self.terms(parts)),
-            Written::Operator { builtin, operator, operands } => {
-                TermKind::Builtin { builtin, operator, arguments: self.terms(operands) }
-            }
+            Written::Operator { builtin, operator, operands } => self.operator(builtin, operator, operands),
             Written::Logical { decisive, left, right } => {
                 TermKind::Logical { decisive, left: self.boxed(*left), right: self.boxed(*right) }
             }

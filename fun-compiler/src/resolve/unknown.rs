@@ -15,8 +15,10 @@ impl Resolver<'_> {
             "return" | "break" | "continue" => {
                 Some("leave early with `label k { … goto k (t) … }`".to_owned())
             }
+            "move" => Some("a closure captures what it uses without `move`".to_owned()),
+            "_" => Some("`_` stands only in patterns and types".to_owned()),
             text if self.globals.types.get(text).is_some() || self.type_parameters.contains_key(text) => {
-                Some(format!("`{text}` is a type; calls and constructors take no type arguments"))
+                Some(format!("`{text}` is a type, not a term"))
             }
             text if self.globals.destructors.get(text).is_some() => {
                 Some(format!("observe a destructor as in `t.{text}`"))

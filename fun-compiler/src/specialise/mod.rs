@@ -16,7 +16,7 @@ mod types;
 
 use crate::diagnostic::{Diagnostic, too_large};
 use crate::infer::Typing;
-use crate::ir::{DefId, SiteId, Title, TypeId, Var};
+use crate::ir::{Binding, DefId, SiteId, Title, TypeId, Var};
 use crate::limits::{MAX_INSTANCES, MAX_INSTANTIATED_SIZE};
 use crate::mono;
 use crate::resolve::tree::{DefinitionId, FunctionId, Program, TermId, VariableId};
@@ -81,7 +81,7 @@ struct Specialiser<'a> {
 
 #[derive(Default)]
 struct Output {
-    variables: IdVec<Var, crate::ir::Binding>,
+    variables: IdVec<Var, Binding>,
     titles: IdVec<DefId, Title>,
     sites: IdVec<SiteId, Span>,
     /// The instances of one operation share its site.

@@ -20,6 +20,9 @@ impl Parser<'_> {
             }
             while !self.at_end() && (self.position == start || !self.at_declaration()) {
                 self.skip();
+                if self.spelt_at(self.position - 1, "}").is_some() && self.rust_item().is_some() {
+                    break;
+                }
             }
         }
     }

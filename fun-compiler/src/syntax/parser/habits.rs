@@ -23,7 +23,7 @@ impl Parser<'_> {
         let keyword = if has_arguments { self.stream.partners[previous].saturating_sub(1) } else { previous };
         if let Some(word) = self.word_at(keyword)
             && let Some(help) = instead_of_keyword(word)
-            && (self.at("{") || self.at("|") || !matches!(self.peek(), None | Some(TokenKind::Punct(_))))
+            && (self.at("{") || !matches!(self.peek(), None | Some(TokenKind::Punct(_))))
         {
             return error(keyword, &format!("Fun has no `{word}`"), help);
         }
@@ -44,6 +44,8 @@ impl Parser<'_> {
             error(here, "type arguments and parameters stand in square brackets", "write `List[A]`")
         } else if self.at("!") && before.is_some() {
             error(here, "Fun has no macros", "print with `println(\"n = \" + to_string(n))`")
+        } else if self.at(",") && self.spelt_at(self.end, "]").is_some() {
+            error(here, "an index is one term", "calls and constructors take no type arguments")
         } else if self.at("?") {
             error(here, "Fun has no `?`", "use `raise` and `try { … } catch { … }`")
         } else if self.at("..") || self.at(".") && self.spelt_at(previous, ".").is_some() {
@@ -75,15 +77,22 @@ impl Parser<'_> {
     }
 
     pub(super) fn not_a_declaration(&mut self) -> Reported {
-        let (word, help) = match self.word_at(self.position) {
-            Some("fn") => ("fn", "write `def f(x: i64): i64 { … }`"),
-            Some(word @ ("enum" | "struct")) => (word, "write `data Shape { Dot, Circle(radius: i64) }`"),
-            Some(word @ ("trait" | "impl")) => (word, "declare a `codata` type, and implement it with `new`"),
-            Some(word @ ("let" | "static")) => (word, "write `const N: i64 = 8;`"),
-            _ => return self.unexpected("a declaration"),
-        };
+        let Some((word, help)) = self.rust_item() else { return self.unexpected("a declaration") };
         let error = Diagnostic::error(self.span(), format!("`{word}` does not start a declaration in Fun"));
         self.report(error.with_help(help))
+    }
+
+    /// The next word and what to write instead, if it starts an item in Rust.
+    pub(super) fn rust_item(&self) -> Option<(&str, &'static str)> {
+        let word = self.word_at(self.position)?;
+        let help = match word {
+            "fn" => "write `def f(x: i64): i64 { … }`",
+            "enum" | "struct" => "write `data Shape { Dot, Circle(radius: i64) }`",
+            "trait" | "impl" => "declare a `codata` type, and implement it with `new`",
+            "let" | "static" => "write `const N: i64 = 8;`",
+            _ => return None,
+        };
+        Some((word, help))
     }
 
     /// For a term that is followed by something other than `expected`.
@@ -134,7 +143,6 @@ fn instead_of_keyword(word: &str) -> Option<&'static str> {
             "loop with a local `def` that calls itself, or with `for_range(from, to, |i| …)`"
         }
         "mut" => "variables do not change; keep what does in a `Ref`, with `ref`, `get` and `set`",
-        "move" => "a closure captures what it uses without it",
         _ => return None,
     })
 }

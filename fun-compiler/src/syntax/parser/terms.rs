@@ -5,13 +5,16 @@ use super::{Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Side;
 use crate::source::Span;
-use crate::syntax::ast::{Arm, Function, Term, TermKind};
+use crate::syntax::ast::{Arm, Function, Name, Term, TermKind};
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Parsed<Term> {
         let start = self.span();
         let kind = if self.peek_name().is_some() {
             self.name("a variable", Initial::Either).map(TermKind::Name)
+        } else if self.eat("_") {
+            // It names nothing. It may be in a pattern before which a `,` is missing.
+            Ok(TermKind::Name(Name { text: "_".to_owned(), span: start }))
         } else if let Some(literal) = self.literal() {
             Ok(TermKind::Literal(literal))
         } else if self.at("(") {
