@@ -1,8 +1,8 @@
 //! Errors and warnings as data, and the one place where they become text.
 
 use crate::limits::MAX_TYPE_SIZE;
-use crate::source::{Sources, Span};
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use crate::source::{Location, Sources, Span};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use std::fmt;
 
 /// Whether a diagnostic stops the compilation.
@@ -99,25 +99,29 @@ pub(crate) fn too_large(span: Span) -> Diagnostic {
         .with_help("give its parts names with `data`")
 }
 
-/// The lines that hold `marks`, which are in one file. The mark without a label is the primary one.
-fn quote<'a>(
-    sources: &'a Sources,
-    marks: &[(Span, Option<&'a str>)],
-) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
+/// The lines that hold `marks`, which are in one file, or only a position if a line is very long.
+/// The mark without a label is the primary one.
+fn quote<'a>(sources: &'a Sources, marks: &[(Span, Option<&'a str>)]) -> Option<Element<'a>> {
+    const LONGEST_LINE: usize = 4096;
     let first = marks.iter().map(|(span, _)| *span).min()?;
     let (location, text) = (sources.locate(first)?, sources.text(first.file)?);
     let start = text[..first.start as usize].rfind('\n').map_or(0, |position| position + 1);
     let last = marks.iter().map(|(span, _)| span.end as usize).max()?;
-    let end = text.get(last..)?.find('\n').map_or(text.len(), |position| last + position);
+    let end = text.get(last..)?.find('\n').map_or(text.len(), |position| last + position + 1);
+    let lines = &text[start..end];
+    if lines.split('\n').any(|line| line.len() > LONGEST_LINE) {
+        let Location { file, line, column } = sources.locate(marks[0].0)?;
+        return Some(Origin::path(file).line(line as usize).char_column(column as usize).into());
+    }
     let annotations = marks.iter().map(|&(span, label)| {
         let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
         kind.span(span.start as usize - start..span.end as usize - start).label(label)
     });
-    let lines = text[start..].get(..end - start + 1).unwrap_or(&text[start..]);
     Some(
         Snippet::source(lines)
             .path(location.file)
             .line_start(location.line as usize)
-            .annotations(annotations),
+            .annotations(annotations)
+            .into(),
     )
 }

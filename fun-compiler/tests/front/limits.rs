@@ -114,7 +114,10 @@ fn files_and_reports_have_limits() {
 fn refused(source: &str, cause: &str) {
     let Err(rejected) = check_command(source) else { panic!("accepted: {source:.200}") };
     let first = rejected.diagnostics[0].render(&rejected.sources, false);
-    assert!(first.contains(cause) && first.len() < 1000, "{first:.2000}\nin {source:.200}");
+    assert!(
+        first.contains(cause) && first.contains("--> main.fun:1:") && first.len() < 1000,
+        "{first:.2000}\nin {source:.200}"
+    );
 }
 
 fn nest(open: &str, middle: &str, close: &str, depth: usize) -> String {
