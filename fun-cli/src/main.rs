@@ -11,7 +11,7 @@ mod tests;
 
 use arguments::{Command, Emit, Run, Stage};
 use clap::Parser;
-use fun_compiler::{Target, pipeline};
+use fun_compiler::Target;
 use report::Failure;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -36,6 +36,12 @@ fn run(arguments: &Run) -> Result<u8, Failure> {
             "`{name}` has no `main` to run; add `def main(): i64 {{ … }}`"
         )));
     };
+    if let Some(callback) = checked.interface.externs.first() {
+        let name = &callback.name;
+        return Err(Failure::Message(format!(
+            "`extern def {name}` needs a Rust crate to define it; run this program through `include_fun!`"
+        )));
+    }
     let (expected, given) = (main.parameters.len(), arguments.integers.len());
     if expected != given {
         let (plural, verb) = (if expected == 1 { "" } else { "s" }, if given == 1 { "was" } else { "were" });
@@ -55,7 +61,7 @@ fn emit(arguments: &Emit) -> Result<(), Failure> {
         options.target = target(triple)?;
     }
     let checked = files::check(&arguments.file)?;
-    let text = pipeline::emit(&checked.program, arguments.stage.into(), &options);
+    let text = checked.emit(arguments.stage.into(), &options);
     writeln!(io::stdout(), "{}", text.trim_end()).map_err(Failure::output)
 }
 

@@ -239,8 +239,9 @@ impl Trap {
 
 /// The symbol of an export, in the program whose symbols start with `prefix`.
 pub fn export_symbol(prefix: &str, name: &str) -> String {
-    let mut symbol = format!("{prefix}_");
-    for character in name.chars() {
+    let mut symbol =
+        String::from(if prefix.starts_with(|first: char| first.is_ascii_digit()) { "_" } else { "" });
+    for character in format!("{prefix}_{name}").chars() {
         match character {
             'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => symbol.push(character),
             _ => symbol.push_str(&format!(".u{:x}.", u32::from(character))),

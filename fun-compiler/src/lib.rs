@@ -17,6 +17,8 @@ mod repeated_effects;
 
 mod specialise;
 
+mod shims;
+
 // What runs those passes, and what they report.
 mod check;
 mod diagnostic;
@@ -59,10 +61,12 @@ pub mod axcut;
 mod machine;
 mod target;
 
+mod compile;
 mod options;
 #[doc(hidden)]
 pub mod pipeline;
 
+pub use compile::{Compiled, compile, compile_with};
 pub use options::Options;
 #[doc(hidden)]
 pub use options::Pass;

@@ -18,7 +18,7 @@ pub struct Options {
     pub verify: bool,
     /// Uses the translation to Core that leaves administrative redexes. The results are the same.
     pub naive_translation: bool,
-    /// What the symbols of the exports start with: ASCII letters, digits and `_`.
+    /// What the symbols of the exports start with.
     pub symbol_prefix: String,
     /// The optimisations to leave out.
     #[doc(hidden)]

@@ -1,5 +1,7 @@
 //! Which definitions are exported, and whether their signatures can cross to Rust.
 
+use super::crossing::boundary_type;
+use super::interface::{Declaration, DeclarationKind};
 use super::{BoundaryType, Export, Mode, Parameter, rust_name};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Side;
@@ -20,10 +22,9 @@ impl Candidates {
     /// Before inference. It also decides that the parameters of a command's `main` are `i64`.
     pub fn select(program: &Program, types: &mut Types, mode: Mode) -> Self {
         let own = || {
-            program
-                .definitions
-                .iter()
-                .filter(|(_, definition)| !definition.is_prelude && !definition.is_constant)
+            program.definitions.iter().filter(|(_, definition)| {
+                !definition.is_prelude && !definition.is_constant && !definition.attributes.is_extern
+            })
         };
         let is_main = |id| program.signature_of(id).name.text == "main";
         let main = own().map(|(id, _)| id).find(|&id| mode == Mode::Command && is_main(id));
@@ -68,7 +69,11 @@ impl Candidates {
                 exports.extend(boundary.export(id).map(|export| (id, export)));
             }
         }
-        report_clashes(exports.iter().map(|(_, export)| export), diagnostics);
+        report_clashes(
+            "export",
+            exports.iter().map(|(_, export)| with_try(&export.name, export.span)),
+            diagnostics,
+        );
         exports
     }
 }
@@ -146,42 +151,34 @@ impl Boundary<'_> {
             }
             parameters.push(Parameter { name: text.clone(), ty: self.crossing(variable.ty, span, "takes")? });
         }
+        let result = self.crossing(self.signature.result, name.span, "returns")?;
+        let is_scalar = |ty: &BoundaryType| {
+            matches!(ty, BoundaryType::I64 | BoundaryType::F64 | BoundaryType::Bool | BoundaryType::Char)
+        };
+        let fits_c = parameters.iter().all(|parameter| is_scalar(&parameter.ty))
+            && (is_scalar(&result) || result == BoundaryType::Tuple(Vec::new()));
+        if let Some(span) = definition.attributes.no_mangle.filter(|_| !fits_c) {
+            return self.refuse(
+                span,
+                "a C function passes only `i64`, `f64`, `bool` and `char`",
+                "remove `#[no_mangle]`",
+            );
+        }
         Some(Export {
-            no_mangle: false,
             name: name.text.clone(),
             span: name.span,
             docs: definition.attributes.docs.clone(),
             visibility: definition.attributes.visibility.clone().unwrap_or_else(|| "pub".to_owned()),
             parameters,
-            result: self.crossing(self.signature.result, name.span, "returns")?,
+            result,
+            no_mangle: definition.attributes.no_mangle.is_some(),
         })
     }
 
-    /// A type that nothing decides is `()`.
     fn crossing(&mut self, ty: Ty, span: Span, verb: &str) -> Option<BoundaryType> {
-        let (head, arguments) = match self.types.find(ty).1 {
-            Node::Apply { head, arguments, .. } => (head, arguments),
-            Node::Unknown | Node::Parameter(_) => return Some(BoundaryType::Tuple(Vec::new())),
-            Node::Same(_) | Node::Error => return None,
-        };
-        match head {
-            Head::Int => Some(BoundaryType::I64),
-            Head::Float => Some(BoundaryType::F64),
-            Head::Bool => Some(BoundaryType::Bool),
-            Head::Char => Some(BoundaryType::Char),
-            Head::Tuple => arguments
-                .iter()
-                .map(|&part| self.crossing(part, span, verb))
-                .collect::<Option<_>>()
-                .map(BoundaryType::Tuple),
-            Head::String | Head::Ref | Head::Array | Head::Lazy | Head::Function | Head::Declared(_) => {
-                let reason = format!("it {verb} `{}`, which cannot cross to Rust", self.types.show(ty));
-                self.refuse(
-                    span,
-                    &reason,
-                    "what crosses is `i64`, `f64`, `bool`, `char`, `()` and tuples of them",
-                )
-            }
+        match boundary_type(ty, self.program, self.types) {
+            Ok(ty) => Some(ty),
+            Err(refusal) => self.refuse(span, &format!("it {verb} {}", refusal.reason), refusal.help),
         }
     }
 
@@ -192,20 +189,65 @@ impl Boundary<'_> {
     }
 }
 
-/// Each export gives Rust two functions.
-fn report_clashes<'a>(exports: impl Iterator<Item = &'a Export>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut owners = Map::default();
-    for export in exports {
-        for function in [rust_name(&export.name), format!("try_{}", export.name)] {
-            if let Some(other) =
-                owners.insert(function.clone(), export).filter(|other| other.name != export.name)
-            {
-                let message = format!(
-                    "the exports `{}` and `{}` both need the Rust name `{function}`",
-                    other.name, export.name
+/// Rust has a view for each data type, and two methods for each destructor.
+pub fn report_type_clashes<'a>(
+    declarations: impl Iterator<Item = &'a Declaration> + Clone,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let types = declarations.clone().map(|declaration| {
+        let view =
+            matches!(declaration.kind, DeclarationKind::Data(_)).then(|| format!("{}View", declaration.name));
+        (&declaration.name, declaration.span, view)
+    });
+    report_clashes("type", types, diagnostics);
+    for declaration in declarations {
+        match &declaration.kind {
+            DeclarationKind::Codata(members) => {
+                report_clashes(
+                    "destructor",
+                    members.iter().map(|member| with_try(&member.name, declaration.span)),
+                    diagnostics,
                 );
-                let error =
-                    Diagnostic::error(export.span, message).with_related(other.span, "the other export");
+            }
+            DeclarationKind::Enumeration(members) | DeclarationKind::Data(members) => {
+                report_clashes(
+                    "constructor",
+                    members.iter().map(|member| (&member.name, declaration.span, None)),
+                    diagnostics,
+                );
+            }
+            DeclarationKind::Opaque => {}
+        }
+    }
+}
+
+/// A name in Fun, where it is declared, and a second name that it takes in Rust.
+type Claim<'a> = (&'a String, Span, Option<String>);
+
+fn with_try(name: &String, span: Span) -> Claim<'_> {
+    (name, span, Some(format!("try_{name}")))
+}
+
+fn report_clashes<'a>(
+    what: &str,
+    claims: impl Iterator<Item = Claim<'a>>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut owners = Map::default();
+    for (name, span, second) in claims {
+        for claimed in [rust_name(name)].into_iter().chain(second) {
+            if let Some((other, other_span)) =
+                owners.insert(claimed.clone(), (name, span)).filter(|other| other.0 != name)
+            {
+                let error = Diagnostic::error(
+                    span,
+                    format!("the {what}s `{other}` and `{name}` both need the Rust name `{claimed}`"),
+                );
+                let error = if other_span == span {
+                    error
+                } else {
+                    error.with_related(other_span, &format!("the other {what}"))
+                };
                 diagnostics.push(error.with_help("rename one of them"));
             }
         }

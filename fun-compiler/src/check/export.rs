@@ -23,6 +23,14 @@ pub struct Export {
     pub no_mangle: bool,
 }
 
+impl Export {
+    /// As in `fn(i64, f64) -> bool`, which is the form that `fun_runtime::Signature` parses.
+    pub fn signature(&self) -> String {
+        let parameters = self.parameters.iter().map(|parameter| parameter.ty.clone()).collect();
+        BoundaryType::Function { parameters, result: self.result.clone().into() }.to_string()
+    }
+}
+
 /// A parameter of an [`Export`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

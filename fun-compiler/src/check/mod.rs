@@ -1,10 +1,12 @@
 //! The front end as a whole: from text or tokens to monomorphic Fun, or to every error found.
 
 mod boundary;
+pub(crate) mod crossing;
 mod export;
 mod files;
 mod fingerprint;
 mod input;
+#[doc(hidden)]
 pub mod interface;
 
 pub use export::{BoundaryType, Export, Parameter, rust_name};
@@ -20,6 +22,7 @@ use crate::mono;
 use crate::repeated_effects::repeated_effects;
 use crate::resolve::resolve;
 use crate::resolve::tree::DefinitionId;
+use crate::shims::add_shims;
 use crate::source::{Sources, Span};
 use crate::specialise::specialise;
 use crate::support::{Deep, IdVec, on_large_stack};
@@ -111,9 +114,19 @@ fn run_passes(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let specialised = specialise(&program, &mut types, &typing, &roots).map_err(|error| vec![*error])?;
+    let mut reach = crossing::Reach::new(&program, &mut types, &mut errors);
+    roots.iter().for_each(|&root| reach.export(root));
+    reach.declarations();
+    let reached = reach.reached;
+    boundary::report_type_clashes(reached.declarations.values(), &mut errors);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let mut specialised =
+        specialise(&program, &mut types, &typing, &roots, &reached.types()).map_err(|error| vec![*error])?;
+    let interface = add_shims(&mut specialised.program, reached, &specialised.crossing)?;
     Ok(Checked {
-        interface: interface::Interface::default(),
+        interface,
         program: Deep::new(specialised.program),
         exports,
         sites: specialised.sites,

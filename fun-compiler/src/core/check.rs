@@ -16,7 +16,7 @@ use crate::ir::{IrError, Polarity, Side, Slot, TypeId, Var};
 pub fn check<A: AnyArgument>(program: &Program<A>) -> Result<(), IrError> {
     let mut checker = Checker { typing: Typing::new(&program.tables, &program.entries)? };
     checker.define(&program.definitions)?;
-    checker.typing.entries()?;
+    checker.typing.entries(|slot| slot.side == Side::Consumer)?;
     program.definitions.iter().try_for_each(|definition| {
         checker.typing.start(definition.id);
         checker.definition(definition)

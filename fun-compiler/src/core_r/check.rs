@@ -14,7 +14,7 @@ use crate::ir::{IrError, Side, Slot, TypeId, Var};
 pub fn check(program: &Program) -> Result<(), IrError> {
     let typing = &mut Typing::new(&program.tables, &program.entries)?;
     define(typing, &program.definitions)?;
-    typing.entries()?;
+    typing.entries(|slot| slot.side == Side::Consumer)?;
     for item in &program.definitions {
         typing.start(item.id);
         definition(typing, item)?;

@@ -39,7 +39,8 @@ pub fn check(program: &Program) -> Result<(), IrError> {
     for Definition { id, parameters, .. } in definitions {
         checker.typing.define(*id, Header::new(parameters, None))?;
     }
-    checker.typing.entries()?;
+    // In AxCut nothing tells a label from an object, so that rule is left to the stages before.
+    checker.typing.entries(|_| false)?;
     definitions.iter().try_for_each(|Definition { id, parameters, body }| {
         checker.typing.start(*id);
         let result = checker.routine(&[], parameters, body);

@@ -49,7 +49,7 @@ impl<'a> Inferrer<'a> {
         }
         let mut waiting = std::mem::take(&mut self.deferred);
         waiting.sort_by_key(|(_, check)| match check {
-            Deferred::Overload { builtin: Builtin::Index, .. } => 0,
+            Deferred::Overload { builtin: Builtin::Index | Builtin::SetIndex, .. } => 0,
             Deferred::Overload { .. } | Deferred::EmptyNew(_) => 1,
             Deferred::TypeArguments(_) => 2,
         });
@@ -64,7 +64,7 @@ impl<'a> Inferrer<'a> {
     fn default_outermost_arrays(&mut self) -> bool {
         let (mut indexed, mut elements) = (Vec::new(), Set::default());
         for &(ty, check) in &self.deferred {
-            if let Deferred::Overload { builtin: Builtin::Index, element, .. } = check {
+            if let Deferred::Overload { builtin: Builtin::Index | Builtin::SetIndex, element, .. } = check {
                 indexed.push((self.types.find(ty).0, check));
                 elements.insert(self.types.find(element).0);
             }
@@ -111,6 +111,23 @@ impl<'a> Inferrer<'a> {
                 let signature = builtin_signature(builtin);
                 if head.is_some_and(|head| signature.overloads.contains(&head)) {
                     return self.require(operator, element, arguments.first().copied().unwrap_or(Types::INT));
+                }
+                if let (Some(Head::Slice { element: kind, is_mutable }), true) =
+                    (head, signature.overloads.contains(&Head::Array))
+                {
+                    if builtin == Builtin::SetIndex && !is_mutable {
+                        let error = Diagnostic::error(
+                            operator,
+                            format!("cannot assign to an element of a `{}`", self.types.show(ty)),
+                        );
+                        self.diagnostics
+                            .push(error.with_help(format!("only a `&mut [{}]` can be written", kind.name())));
+                    }
+                    return self.require(
+                        operator,
+                        element,
+                        if kind.is_float() { Types::FLOAT } else { Types::INT },
+                    );
                 }
                 let allowed: Vec<_> =
                     signature.overloads.iter().map(|&head| self.types.write(head, &[])).collect();

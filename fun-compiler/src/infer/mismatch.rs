@@ -12,6 +12,13 @@ impl Inferrer<'_> {
     /// Makes the two equal, or reports that what stands at `span` is not as expected.
     pub(super) fn require(&mut self, span: Span, expected: Ty, found: Ty) {
         let Err(clash) = self.unify(expected, found) else { return };
+        // As in Rust, a slice that may be written will do for one that is only read.
+        if let (Some(Head::Slice { element, is_mutable: false }), Some(given)) =
+            (self.types.head(expected), self.types.head(found))
+            && given == (Head::Slice { element, is_mutable: true })
+        {
+            return;
+        }
         let both = format!("expected `{}`, found `{}`", self.types.show(expected), self.types.show(found));
         let error = match clash {
             Clash::TooLarge => too_large(span),

@@ -108,13 +108,13 @@ impl Tables {
     }
 }
 
-/// A way in for Rust. Its definition takes only scalars (integers, floats and data without
-/// fields), has no return continuation, and ends with [`Stop::Done`] or a trap.
+/// A way in for Rust. Each parameter of its definition is one word for Rust. That
+/// definition has no return continuation, and ends with [`Stop::Done`] or a trap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
     /// The name of the exported definition in the source.
     pub name: String,
     pub definition: DefId,
-    /// The scalars that `done` delivers.
+    /// The words that `done` delivers.
     pub results: Vec<TypeId>,
 }

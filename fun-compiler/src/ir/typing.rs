@@ -6,7 +6,7 @@
 //!   at most once, and have a default exactly if one is left.
 //! - A primitive has the types in its table, and the list of running `Lazy`s has one fitting type.
 //! - A comparison is of two integers or two floats.
-//! - An entry is a top-level definition over scalars, under a name of its own.
+//! - An entry is a top-level definition that takes no label, under a name of its own.
 //! - `done` delivers its entry's results, `exit` a status, and other traps nothing.
 
 use super::check::{Checked, Context, ensure, reject};
@@ -37,7 +37,7 @@ impl<'a> Typing<'a> {
     }
 
     /// Checks the entries, once the top-level definitions are in scope.
-    pub fn entries(&self) -> Checked {
+    pub fn entries(&self, is_label: impl Fn(Slot) -> bool) -> Checked {
         let mut names = Set::default();
         for Entry { name, definition, results } in self.entries {
             ensure!(names.insert(name), "two entries are named `{name}`");
@@ -45,11 +45,7 @@ impl<'a> Typing<'a> {
                 self.header(*definition, false)?.parameters.iter().map(|&var| self.declared(var));
             for slot in parameters.chain(results.iter().map(|&ty| Ok(Slot::producer(ty)))) {
                 let slot = slot?;
-                ensure!(
-                    self.is_scalar(slot),
-                    "the entry `{name}` passes {}, which is no scalar",
-                    self.show(slot)
-                );
+                ensure!(!is_label(slot), "the entry `{name}` passes {}, which is a label", self.show(slot));
             }
         }
         Ok(())
@@ -179,7 +175,16 @@ impl<'a> Typing<'a> {
     }
 
     pub fn stop(&self, stop: Stop, arguments: &[Slot]) -> Checked {
-        let results = |entry: &Entry| entry.results.iter().map(|&ty| Slot::producer(ty)).collect::<Vec<_>>();
+        // In AxCut an object is a consumer, so only the types of the results are fixed.
+        let side = |index: usize| arguments.get(index).map_or(Side::Producer, |slot| slot.side);
+        let results = |entry: &Entry| {
+            entry
+                .results
+                .iter()
+                .enumerate()
+                .map(|(index, &ty)| Slot { ty, side: side(index) })
+                .collect::<Vec<_>>()
+        };
         let (name, expected) = match (stop, self.entry) {
             (Stop::Trap(Trap::Exit, _), _) => ("exit", vec![Slot::producer(Types::INT)]),
             (Stop::Trap(trap, _), _) => (trap.words(), Vec::new()),
@@ -212,18 +217,6 @@ impl<'a> Typing<'a> {
             id.0
         );
         Ok(())
-    }
-
-    fn is_scalar(&self, slot: Slot) -> bool {
-        slot.side == Side::Producer
-            && match self.types.all().get(slot.ty) {
-                Some(Type::Int | Type::Float) => true,
-                Some(Type::Declared(signature)) => {
-                    signature.polarity == Polarity::Data
-                        && signature.symbols.iter().all(|symbol| symbol.parameters.is_empty())
-                }
-                Some(Type::String | Type::Ref(_) | Type::Array(_)) | None => false,
-            }
     }
 
     /// Whether `slot` has `shape`, where `any` is what `Any` has stood for so far.

@@ -19,7 +19,7 @@ pub fn check(program: &Program) -> Result<(), IrError> {
     let mut checker =
         Checker { typing, entries: program.entries.iter().map(|entry| entry.definition).collect() };
     checker.define(&program.definitions, false)?;
-    checker.typing.entries()?;
+    checker.typing.entries(|slot| slot.side == Side::Consumer)?;
     for definition in &program.definitions {
         let is_entry = checker.typing.start(definition.id);
         checker.definition(definition, false)?;

@@ -3,6 +3,7 @@
 
 mod check;
 mod interpret;
+pub mod positions;
 mod print;
 mod syntax;
 mod types;

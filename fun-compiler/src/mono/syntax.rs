@@ -1,7 +1,7 @@
 //! The syntax of monomorphic Fun.
 
 use crate::ir::{Binding, Comparison, DefId, SiteId, Title, TypeId, Var};
-use crate::support::IdVec;
+use crate::support::{IdSet, IdVec};
 
 /// Only what the exports can reach.
 #[derive(Clone, Debug)]
@@ -14,13 +14,50 @@ pub struct Program {
     /// A data type with one constructor for each exception.
     pub exception: TypeId,
     pub exports: Vec<Export>,
+    /// The types whose values can outlast their call from Rust or reach a callback, and whether a label can.
+    pub lasting_types: IdSet<TypeId>,
+    pub has_lasting_labels: bool,
 }
 
-/// A definition that Rust calls. Its signature holds only `i64 f64 bool char` and tuples of them.
+/// A definition that Rust calls. It takes no label, and its result is no codata.
 #[derive(Clone, Debug)]
 pub struct Export {
     pub name: String,
     pub definition: DefId,
+    pub boxed: Boxed,
+}
+
+/// Which tuple in an export's signature crosses as one word, and not as its elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boxed {
+    Nothing,
+    Parameter,
+    Result,
+}
+
+/// The Rust type of a slice's elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Element {
+    U8,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+}
+
+impl Element {
+    pub const ALL: [Self; 7] = [Self::U8, Self::I32, Self::U32, Self::I64, Self::U64, Self::F32, Self::F64];
+
+    pub fn name(self) -> &'static str {
+        ["u8", "i32", "u32", "i64", "u64", "f32", "f64"][self as usize]
+    }
+
+    /// Whether Fun reads it as `f64`, and not as `i64`.
+    pub fn is_float(self) -> bool {
+        matches!(self, Self::F32 | Self::F64)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +76,8 @@ pub enum Type {
     Ref(TypeId),
     Array(TypeId),
     Lazy(TypeId),
+    /// Whether it may be written has been checked.
+    Slice(Element),
     /// An instance of a declaration, named as in `List[i64]`.
     Data {
         name: String,
@@ -231,7 +270,7 @@ pub enum Builtin {
     Exp,
     Ln,
     Pow,
-    /// On `String` and `Array`, like `Index`.
+    /// On `String`, `Array` and slices, like `Index`.
     Len,
     Index,
     /// `a[i] = v`
@@ -250,4 +289,8 @@ pub enum Builtin {
     Set,
     Array,
     Force,
+    /// Calls the `extern def` with this number. Each argument is one word for Rust.
+    Extern(u32),
+    /// The same for a Rust closure, which is the first argument: an opaque `Array[i64]`.
+    RustClosure,
 }

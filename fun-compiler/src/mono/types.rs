@@ -36,6 +36,7 @@ impl Type {
             Self::Ref(content) => format!("Ref[{}]", part(*content)),
             Self::Array(element) => format!("Array[{}]", part(*element)),
             Self::Lazy(content) => format!("Lazy[{}]", part(*content)),
+            Self::Slice(element) => format!("&mut [{}]", element.name()),
             Self::Data { name, .. } | Self::Codata { name, .. } => name.clone(),
         }
     }

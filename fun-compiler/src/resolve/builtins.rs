@@ -10,7 +10,7 @@ pub enum Operand {
     Any,
     /// A `Ref`, an `Array` or a `Lazy` of `Any`.
     Holding(Head),
-    /// What `s[i]` gives: a byte of a `String`, or an element of an `Array`.
+    /// What `s[i]` gives: a byte of a `String`, or an element of an `Array` or a slice.
     Element,
 }
 
@@ -65,7 +65,7 @@ pub fn builtin_signature(builtin: Builtin) -> BuiltinSignature {
         Builtin::Pow => ("pow", &[float, float], float, &[]),
         Builtin::Len => ("len", &[Any], int, INDEXED),
         Builtin::Index => ("[…]", &[Any, int], Element, INDEXED),
-        Builtin::SetIndex => ("[…] =", &[Holding(Head::Array), int, Any], unit, &[]),
+        Builtin::SetIndex => ("[…] =", &[Any, int, Element], unit, &[Head::Array]),
         Builtin::Substring => ("substring", &[string, int, int], string, &[]),
         Builtin::CharCode => ("char_code", &[char], int, &[]),
         Builtin::FromCode => ("from_code", &[int], char, &[]),
@@ -78,6 +78,7 @@ pub fn builtin_signature(builtin: Builtin) -> BuiltinSignature {
         Builtin::Get => ("get", &[Holding(Head::Ref)], Any, &[]),
         Builtin::Set => ("set", &[Holding(Head::Ref), Any], unit, &[]),
         Builtin::Array => ("array", &[int, Any], Holding(Head::Array), &[]),
+        Builtin::Extern(_) | Builtin::RustClosure => unreachable!("resolve: no source names {builtin:?}"),
         Builtin::Force => ("force", &[Holding(Head::Lazy)], Any, &[]),
     };
     BuiltinSignature { spelling, parameters: parameters.to_vec(), result, overloads }

@@ -13,7 +13,7 @@ use crate::syntax::ast::{self, Module, Name};
 impl Resolver<'_> {
     pub(super) fn module(&mut self, module: Module, is_prelude: bool) {
         let declared: Vec<_> =
-            module.types.iter().map(|declaration| self.declare_type(declaration)).collect();
+            module.types.iter().map(|declaration| self.declare_type(declaration, is_prelude)).collect();
         self.aliases(&module.aliases);
         for (declaration, id) in module.types.into_iter().zip(declared) {
             let names = declaration.parameters.into_iter().map(|name| name.text);
@@ -47,7 +47,7 @@ impl Resolver<'_> {
         self.program.groups = components(&|_| true);
     }
 
-    fn declare_type(&mut self, declaration: &ast::TypeDeclaration) -> DeclarationId {
+    fn declare_type(&mut self, declaration: &ast::TypeDeclaration, is_prelude: bool) -> DeclarationId {
         let ast::TypeDeclaration { name, polarity, .. } = declaration;
         let (id, parameters) =
             (self.types.declare(&name.text), self.bind_type_parameters(&declaration.parameters));
@@ -58,6 +58,9 @@ impl Resolver<'_> {
         self.diagnostics.extend(self.globals.types.declare("type", name, scheme));
         self.program.declarations.push(Declaration {
             name: name.text.clone(),
+            span: name.span,
+            is_prelude,
+            attributes: declaration.attributes.clone(),
             polarity: *polarity,
             parameters,
             members: Vec::new(),
@@ -65,7 +68,7 @@ impl Resolver<'_> {
     }
 
     fn members(&mut self, declaration: DeclarationId, members: Vec<ast::Member>) {
-        for ast::Member { name, fields, result } in members {
+        for ast::Member { docs, name, fields, result } in members {
             let owner = &self.program.declarations[declaration];
             let id = MemberId { declaration, position: owner.members.len() };
             let what = if declaration == Program::EXCEPTION { "name" } else { "constructor" };
@@ -86,7 +89,7 @@ impl Resolver<'_> {
                 })
                 .collect();
             let result = result.map(|result| self.ty(&result, Holes::Forbidden));
-            self.program.declarations[declaration].members.push(Member { name, fields, result });
+            self.program.declarations[declaration].members.push(Member { docs, name, fields, result });
         }
     }
 

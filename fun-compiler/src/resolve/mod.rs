@@ -27,7 +27,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
 use crate::source::Span;
 use crate::support::{Id, IdVec, Map, Set};
-use crate::syntax::ast::{Module, Name};
+use crate::syntax::ast::{Attributes, Module, Name};
 use scope::{Globals, Scope};
 use tree::{Declaration, DefinitionId, Program, Term, TermId, TermKind, Variable, VariableId};
 use types::{Ty, Types};
@@ -41,6 +41,9 @@ pub fn resolve(prelude: Module, module: Module, diagnostics: &mut Vec<Diagnostic
     types.declare(&name);
     program.declarations.push(Declaration {
         name,
+        span: Span::new(0, 0),
+        is_prelude: true,
+        attributes: Attributes::default(),
         polarity: Polarity::Data,
         parameters: Vec::new(),
         members: Vec::new(),

@@ -52,6 +52,9 @@ impl Program {
 
 pub struct Declaration {
     pub name: String,
+    pub span: Span,
+    pub is_prelude: bool,
+    pub attributes: Attributes,
     pub polarity: Polarity,
     pub parameters: Vec<Ty>,
     pub members: Vec<Member>,
@@ -59,6 +62,7 @@ pub struct Declaration {
 
 /// A constructor, an exception or a destructor. Only a destructor has a result.
 pub struct Member {
+    pub docs: Vec<String>,
     pub name: Name,
     pub fields: Vec<Variable>,
     pub result: Option<Ty>,

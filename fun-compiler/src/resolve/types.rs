@@ -1,6 +1,7 @@
 //! The types of the front end: a graph whose unknowns inference fills in.
 
 use crate::limits::MAX_TYPE_SIZE;
+use crate::mono::Element;
 use crate::support::{IdVec, Map, id};
 use std::rc::Rc;
 
@@ -28,6 +29,10 @@ pub enum Head {
     /// Its arguments are the parameters, and then the result.
     Function,
     Declared(DeclarationId),
+    Slice {
+        element: Element,
+        is_mutable: bool,
+    },
 }
 
 impl Head {
@@ -188,6 +193,9 @@ impl Types {
             (Head::Tuple, _) => return format!("({})", arguments.join(", ")),
             (Head::Function, [parameters @ .., result]) => {
                 return format!("fn({}) -> {result}", parameters.join(", "));
+            }
+            (Head::Slice { element, is_mutable }, _) => {
+                return format!("&{}[{}]", if is_mutable { "mut " } else { "" }, element.name());
             }
             (Head::Declared(declaration), _) => self.names[declaration].as_str(),
             _ => Head::NAMED.iter().find(|entry| entry.1 == head).expect("a function has a result").0,

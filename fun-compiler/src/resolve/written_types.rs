@@ -115,6 +115,7 @@ impl Resolver<'_> {
         let (head, parts) = match &written.kind {
             TypeKind::Tuple(parts) => (Head::Tuple, all(parts)),
             TypeKind::Function(parts) => (Head::Function, all(parts)),
+            &TypeKind::Slice { element, is_mutable } => (Head::Slice { element, is_mutable }, Vec::new()),
             TypeKind::Named(name, arguments) => {
                 let arguments = all(arguments);
                 return self.named_type(name, arguments);
@@ -153,7 +154,7 @@ fn collect_names<'a>(ty: &'a Type, names: &mut Vec<&'a str>) {
             arguments
         }
         TypeKind::Tuple(parts) | TypeKind::Function(parts) => parts,
-        TypeKind::Inferred => return,
+        TypeKind::Slice { .. } | TypeKind::Inferred => return,
     };
     parts.iter().for_each(|part| collect_names(part, names));
 }

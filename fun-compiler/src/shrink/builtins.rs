@@ -14,6 +14,9 @@ impl<'a> Shrinker<'a> {
         sources: &'a [mono::Term],
         site: Option<SiteId>,
     ) -> Term {
+        if matches!(builtin, Builtin::Extern(_) | Builtin::RustClosure) {
+            return self.callback(term, builtin, sources);
+        }
         let first = &sources[0];
         let ty = self.types.held(term.ty);
         let text = |text: &str| make::literal(Literal::String(text.to_owned()));
@@ -27,6 +30,9 @@ impl<'a> Shrinker<'a> {
                 operand => make::primitive(ty, Primitive::Subtract, vec![make::int(0), operand]),
             },
             (Builtin::CharCode, _) => self.term(first),
+            (Builtin::Len | Builtin::Index | Builtin::SetIndex, &Type::Slice(element)) => {
+                self.slice_operation(term, element, sources, site)
+            }
             (Builtin::ToString, Type::Bool) => self.choose(first, text("true"), text("false")),
             (Builtin::Force, _) => self.force(term.ty, first, site),
             (_, operand) => {
@@ -85,7 +91,15 @@ fn primitive(builtin: Builtin, operand: &Type) -> Primitive {
         (Builtin::Get, _) => Primitive::GetRef,
         (Builtin::Set, _) => Primitive::SetRef,
         (Builtin::Array, _) => Primitive::NewArray,
-        (Builtin::Not | Builtin::Compare(_) | Builtin::CharCode | Builtin::Force, _) => {
+        (
+            Builtin::Not
+            | Builtin::Compare(_)
+            | Builtin::CharCode
+            | Builtin::Force
+            | Builtin::Extern(_)
+            | Builtin::RustClosure,
+            _,
+        ) => {
             panic!("shrink: {builtin:?} is not one primitive")
         }
     }

@@ -7,6 +7,7 @@
 //! label done { (label h { goto done (f(x, h)) }).case { E => t } }
 //! ```
 
+use super::boundary::running_call;
 use super::effects::Code;
 use super::scope::Companions;
 use super::{Shrinker, make};
@@ -18,20 +19,23 @@ use crate::mono;
 impl<'a> Shrinker<'a> {
     pub fn label(&mut self, source: Var, body: &'a mono::Term) -> Term {
         let label = self.bind(source);
-        let [handler, forcing] = self.types.companions(self.program.variables[source].slot);
+        let [handler, forcing, call] = self.types.companions(self.program.variables[source].slot);
         let mut bindings = Vec::new();
         // No lazy can start or end between a label and a jump in the same routine.
         let forcing = forcing
             .filter(|_| self.effects.travels(source))
             .map(|_| self.name("forcing", self.running_lazies(), &mut bindings));
+        let call = call
+            .filter(|_| self.effects.travels(source))
+            .map(|_| self.name("call", running_call(), &mut bindings));
         let handler = handler.map(|_| self.use_handler());
-        self.companions.insert(label, Companions { handler, forcing });
+        self.companions.insert(label, Companions { handler, forcing, call });
         make::lets(bindings, make::label(label, self.term(body)))
     }
 
     pub fn goto(&mut self, ty: TypeId, source: Var, value: &'a mono::Term) -> Term {
         let label = self.names[&source];
-        let Companions { handler, forcing } = self.companions_of(label);
+        let Companions { handler, forcing, call } = self.companions_of(label);
         let is_codata = self.tables.types.is_codata(self.types.value(value.ty));
         let mut value =
             if is_codata { self.under(handler, |this| this.term(value)) } else { self.term(value) };
@@ -41,15 +45,16 @@ impl<'a> Shrinker<'a> {
         let is_bound_first = if is_codata {
             self.effects.travels(source) && handler.is_none() && !matches!(value.kind, TermKind::New(_))
         } else {
-            forcing.is_some()
+            forcing.or(call).is_some()
         };
         let mut bindings = Vec::new();
         if is_bound_first {
             let var = self.name("value", value, &mut bindings);
             value = self.variable(var);
         }
+        let check = call.map(|call| self.require_call(call));
         let rewind = forcing.map(|target| self.rewind(target));
-        make::lets(bindings, self.sequence(rewind, make::goto(ty, label, value)))
+        make::lets(bindings, self.sequence(check.into_iter().chain(rewind), make::goto(ty, label, value)))
     }
 
     pub fn raise(&mut self, ty: TypeId, exception: &'a mono::Term) -> Term {

@@ -3,8 +3,8 @@
 //! Effects flow from callees to callers. A call whose target is a value stands for all the code
 //! of that type. An exception that no `catch` in the program can match is a trap, not an effect.
 
-use super::positions::{Position, for_each_in_arms, for_each_subterm};
 use crate::ir::{DefId, TypeId, Var};
+use crate::mono::positions::{Position, for_each_in_arms, for_each_subterm};
 use crate::mono::{Argument, Builtin, Definition, Pattern, Program, Term, TermKind, Type};
 use crate::support::{Id, IdSet, IdVec, Map, Set, id};
 

@@ -10,8 +10,12 @@
 //! can be left or entered by a jump, its lazies are *tracked*: each has a flag that says whether it
 //! is running, which [`forcing`](super::forcing) keeps right. A lazy of a codata type saves nothing,
 //! and only wraps its by-name term.
+//!
+//! A trap leaves a lazy running. So one that is *lasting*, which a later call from Rust can force again,
+//! keeps its body and the number of the call that runs it, and waits again once that call is over.
 
 use super::Shrinker;
+use super::boundary::running_call;
 use super::effects::Code;
 use super::make::{self, ONLY};
 use crate::abi::Trap;
@@ -21,7 +25,7 @@ use crate::mono;
 
 const WAITING: usize = 0;
 const DONE: usize = 1;
-/// A tracked lazy has no such state.
+/// A tracked lazy has this state only if it is lasting, and then it only says that the lazy has been started.
 const RUNNING: usize = 2;
 
 /// The kernel types behind a `Lazy` of a by-value type.
@@ -33,10 +37,11 @@ pub struct Layout {
     cell: TypeId,
     /// `data { Lazy(running: Ref[Bool], cell) }`
     tracked: Option<TypeId>,
+    is_lasting: bool,
 }
 
 impl Layout {
-    pub fn declare(name: &str, is_tracked: bool, types: &mut Types) -> Self {
+    pub fn declare(name: &str, is_tracked: bool, is_lasting: bool, types: &mut Types) -> Self {
         let thunk = types.declare(&format!("Body[{name}]"), Polarity::Codata, Vec::new());
         let state = types.declare(&format!("State[{name}]"), Polarity::Data, Vec::new());
         let cell = types.reference(state);
@@ -44,14 +49,18 @@ impl Layout {
             let pair = constructor("Lazy", &[types.reference(Types::BOOL), cell]);
             types.declare(name, Polarity::Data, vec![pair])
         });
-        Self { thunk, state, cell, tracked }
+        Self { thunk, state, cell, tracked, is_lasting }
     }
 
     pub fn define(&self, run: Symbol, content: TypeId, types: &mut Types) {
         types.signature_mut(self.thunk).symbols = vec![run];
         let states = &mut types.signature_mut(self.state).symbols;
         states.extend([constructor("Waiting", &[self.thunk]), constructor("Done", &[content])]);
-        states.extend(self.tracked.is_none().then(|| constructor("Running", &[])));
+        if self.is_lasting {
+            states.push(constructor("Running", &[self.thunk, Types::INT]));
+        } else if self.tracked.is_none() {
+            states.push(constructor("Running", &[]));
+        }
     }
 
     pub fn value(&self) -> TypeId {
@@ -104,12 +113,13 @@ impl<'a> Shrinker<'a> {
     }
 
     fn force_plain(&mut self, force: Force, lazy: Term, cycle: Term) -> Term {
-        let start = self.set_state(force, RUNNING, None);
+        let start = self.start(force);
         let undo = self.set_state(force, WAITING, Some(force.thunk));
         let value = self.fresh("value", force.result);
         let run = make::let_(value, self.run_body(force, undo), self.keep(force, value));
         let run = self.sequence([start], run);
-        make::let_(force.cell, lazy, self.unless_done(force, force.thunk, run, Some(cycle)))
+        let (recover, forced) = (self.recover(force, None), self.unless_done(force, run, Some(cycle)));
+        make::let_(force.cell, lazy, self.sequence(recover, forced))
     }
 
     fn force_tracked(&mut self, force: Force, lazy: Term, cycle: Term) -> Term {
@@ -117,23 +127,59 @@ impl<'a> Shrinker<'a> {
         let (start, undo, finish) = (self.enter_lazy(running), self.leave_lazy(), self.leave_lazy());
         let value = self.fresh("value", force.result);
         // A jump back into the body can complete it again, and then the first result stands.
-        let (unused, keep) = (self.fresh("_", force.layout.thunk), self.keep(force, value));
-        let keep = self.unless_done(force, unused, keep, None);
+        let (first, keep) = (self.fresh("value", force.result), self.keep(force, value));
+        let keep = make::case(
+            self.get_ref(force.cell),
+            vec![make::clause(DONE, vec![first], self.variable(first))],
+            Some(keep),
+        );
         let run = make::let_(value, self.run_body(force, undo), self.sequence([finish], keep));
-        let run = self.sequence([start], run);
-        let idle = self.unless_done(force, force.thunk, run, None);
-        make::unpack(lazy, vec![running, force.cell], make::branch(self.get_ref(running), cycle, idle))
+        let started = force.layout.is_lasting.then(|| self.start(force));
+        let run = self.sequence([start].into_iter().chain(started), run);
+        let idle = self.unless_done(force, run, force.layout.is_lasting.then(|| cycle.clone()));
+        let (recover, forced) =
+            (self.recover(force, Some(running)), make::branch(self.get_ref(running), cycle, idle));
+        make::unpack(lazy, vec![running, force.cell], self.sequence(recover, forced))
     }
 
-    /// The lazy's result if it has one; otherwise `waiting`, with its body in `thunk`, or `running`.
-    fn unless_done(&mut self, force: Force, thunk: Var, waiting: Term, running: Option<Term>) -> Term {
+    fn start(&self, force: Force) -> Term {
+        let fields = if force.layout.is_lasting {
+            vec![self.variable(force.thunk), running_call()]
+        } else {
+            Vec::new()
+        };
+        self.set_ref(force.cell, make::construct(force.layout.state, RUNNING, fields))
+    }
+
+    /// Makes a lasting lazy wait again if the call that started it is over, or if its flag says that it does.
+    fn recover(&mut self, force: Force, running: Option<Var>) -> Option<Term> {
+        let (thunk, call) = force
+            .layout
+            .is_lasting
+            .then(|| (self.fresh("body", force.layout.thunk), self.fresh("call", Types::INT)))?;
+        let wait = |this: &Self| this.set_state(force, WAITING, Some(thunk));
+        let clear = running.map(|running| self.set_ref(running, make::boolean(false)));
+        let reset = self.sequence(clear, wait(self));
+        let mut body = self.if_call_is_over(self.variable(call), reset);
+        if let Some(running) = running {
+            body = make::branch(self.get_ref(running), body, wait(self));
+        }
+        Some(make::case(
+            self.get_ref(force.cell),
+            vec![make::clause(RUNNING, vec![thunk, call], body)],
+            Some(make::unit()),
+        ))
+    }
+
+    /// The lazy's result if it has one; otherwise `waiting`, with its body in `force.thunk`, or `running`.
+    fn unless_done(&mut self, force: Force, waiting: Term, running: Option<Term>) -> Term {
         let value = self.fresh("value", force.result);
-        let mut clauses = vec![
-            make::clause(WAITING, vec![thunk], waiting),
-            make::clause(DONE, vec![value], self.variable(value)),
-        ];
-        clauses.extend(running.map(|body| make::clause(RUNNING, Vec::new(), body)));
-        make::case(self.get_ref(force.cell), clauses, None)
+        let done = make::clause(DONE, vec![value], self.variable(value));
+        make::case(
+            self.get_ref(force.cell),
+            vec![make::clause(WAITING, vec![force.thunk], waiting), done],
+            running,
+        )
     }
 
     /// Runs the body, and `undo` if that raises.

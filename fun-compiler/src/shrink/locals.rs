@@ -11,8 +11,8 @@
 //! 1 + { join go(i) { … jump go(i + 1) … } jump go(0) }
 //! ```
 
-use super::positions::{Position, for_each_subterm};
 use crate::ir::{DefId, Side};
+use crate::mono::positions::{Position, for_each_subterm};
 use crate::mono::{Definition, Program, Term, TermKind};
 use crate::support::{IdVec, Map, id, strongly_connected_components};
 

@@ -14,6 +14,7 @@
 //! or jumps. One walk over the terms then translates them, and [`tidy`] cleans up after it.
 
 mod backtracking;
+mod boundary;
 mod builtins;
 mod conditions;
 mod control;
@@ -26,7 +27,6 @@ mod locals;
 mod make;
 mod matrix;
 mod patterns;
-mod positions;
 mod scope;
 mod terms;
 #[cfg(test)]

@@ -11,6 +11,8 @@ pub struct Companions {
     pub handler: Option<Var>,
     /// The lazies that were running at the label, if the program keeps track of them.
     pub forcing: Option<Var>,
+    /// The number of the label's call from Rust, if a label can outlast its call or cross a callback.
+    pub call: Option<Var>,
 }
 
 impl Shrinker<'_> {
@@ -25,20 +27,22 @@ impl Shrinker<'_> {
     /// Makes a parameter or field for a slot of the source, and adds it and its companions to `list`.
     pub fn declare(&mut self, name: &str, slot: Slot, list: &mut Vec<Var>) -> Var {
         let var = self.tables.fresh(name, self.types.slot(slot));
-        let [handler, forcing] = self.types.companions(slot);
+        let [handler, forcing, call] = self.types.companions(slot);
         let handler = handler.map(|slot| self.tables.fresh("handler", slot));
         let forcing = forcing.map(|slot| self.tables.fresh("forcing", slot));
-        list.extend([Some(var), handler, forcing].into_iter().flatten());
-        if handler.is_some() || forcing.is_some() {
-            self.companions.insert(var, Companions { handler, forcing });
+        let call = call.map(|slot| self.tables.fresh("call", slot));
+        list.extend([Some(var), handler, forcing, call].into_iter().flatten());
+        if handler.or(forcing).or(call).is_some() {
+            self.companions.insert(var, Companions { handler, forcing, call });
         }
         var
     }
 
     /// Adds a kernel variable and its companions to `arguments`.
     pub fn pass(&self, var: Var, arguments: &mut Vec<Term>) {
-        let Companions { handler, forcing } = self.companions_of(var);
-        arguments.extend([Some(var), handler, forcing].into_iter().flatten().map(|var| self.variable(var)));
+        let Companions { handler, forcing, call } = self.companions_of(var);
+        arguments
+            .extend([Some(var), handler, forcing, call].into_iter().flatten().map(|var| self.variable(var)));
     }
 
     pub fn companions_of(&self, var: Var) -> Companions {

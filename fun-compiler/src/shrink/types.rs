@@ -6,6 +6,7 @@
 //! | `(A, B)` | `data { Tuple(A, B) }` |
 //! | `fn(A) -> B` | `data { Fn(codata { apply(A): B }) }`, which is by value |
 //! | a by-name `T` that can raise | `codata { run(handler): T }` |
+//! | `&[T]` | `data { Slice(address: i64, length: i64) }` |
 //! | `Lazy[A]` | see [`lazy`](super::lazy) |
 //!
 //! Code that can raise takes its handler last. A label is followed by its
@@ -26,6 +27,7 @@ pub struct TypeMap {
     suspensions: Map<TypeId, TypeId>,
     /// The codata types whose labels need their handler.
     raising_arrivals: IdVec<TypeId, bool>,
+    has_lasting_labels: bool,
     exception: TypeId,
     pub lazies: Map<TypeId, lazy::Layout>,
     /// The list of running lazies, if the program keeps one.
@@ -63,13 +65,15 @@ impl TypeMap {
         }
     }
 
-    /// The slots of the handler and of the list of running lazies that follow `slot`.
-    pub fn companions(&self, slot: Slot) -> [Option<Slot>; 2] {
+    /// The slots of the handler, the list of running lazies and the call's number that follow `slot`.
+    pub fn companions(&self, slot: Slot) -> [Option<Slot>; 3] {
         match slot.side {
-            Side::Producer => [None, None],
-            Side::Consumer => {
-                [self.raising_arrivals[slot.ty].then(|| self.handler()), self.forcing.map(Slot::producer)]
-            }
+            Side::Producer => [None; 3],
+            Side::Consumer => [
+                self.raising_arrivals[slot.ty].then(|| self.handler()),
+                self.forcing.map(Slot::producer),
+                self.has_lasting_labels.then_some(Slot::producer(Types::INT)),
+            ],
         }
     }
 
@@ -125,6 +129,7 @@ fn declare(program: &Program, effects: &Effects, types: &mut Types) -> TypeMap {
         values: Map::default(),
         suspensions: Map::default(),
         raising_arrivals: program.types.ids().map(|ty| effects.raises(Code::Arrival(ty))).collect(),
+        has_lasting_labels: program.has_lasting_labels,
         exception: program.exception,
         lazies: Map::default(),
         forcing: program.types.ids().any(|ty| effects.jumps(Code::Lazy(ty))).then(|| forcing::declare(types)),
@@ -138,7 +143,7 @@ fn declare(program: &Program, effects: &Effects, types: &mut Types) -> TypeMap {
             Type::String => Types::STRING,
             Type::Tuple(elements) if elements.is_empty() => Types::UNIT,
             Type::Ref(_) | Type::Array(_) => continue,
-            Type::Tuple(_) | Type::Function { .. } | Type::Data { .. } => {
+            Type::Tuple(_) | Type::Slice(_) | Type::Function { .. } | Type::Data { .. } => {
                 types.declare(&name, Polarity::Data, Vec::new())
             }
             Type::Codata { .. } => types.declare(&name, Polarity::Codata, Vec::new()),
@@ -146,7 +151,12 @@ fn declare(program: &Program, effects: &Effects, types: &mut Types) -> TypeMap {
                 types.declare(&name, Polarity::Data, Vec::new())
             }
             Type::Lazy(_) => {
-                let layout = lazy::Layout::declare(&name, effects.jumps(Code::Lazy(ty)), types);
+                let layout = lazy::Layout::declare(
+                    &name,
+                    effects.jumps(Code::Lazy(ty)),
+                    program.lasting_types.contains(ty),
+                    types,
+                );
                 map.lazies.insert(ty, layout);
                 layout.value()
             }
@@ -169,6 +179,7 @@ fn define(program: &Program, effects: &Effects, map: &TypeMap, ty: TypeId, types
         }
         Type::Tuple(elements) if elements.is_empty() => return,
         Type::Tuple(elements) => vec![map.symbol("Tuple", producers(elements))],
+        Type::Slice(_) => vec![lazy::constructor("Slice", &[Types::INT; 2])],
         Type::Function { parameters, result } => {
             let apply =
                 map.destructor("apply", producers(parameters), effects.raises(Code::Closure(ty)), *result);
@@ -233,6 +244,7 @@ fn write_name(program: &Program, ty: TypeId, text: &mut String) {
             write("fn(", parameters, ") -> ");
             write("", &[*result], "");
         }
+        Type::Slice(element) => write(&format!("&[{}]", element.name()), &[], ""),
         Type::Ref(content) => write("Ref[", &[*content], "]"),
         Type::Array(element) => write("Array[", &[*element], "]"),
         Type::Lazy(content) => write("Lazy[", &[*content], "]"),

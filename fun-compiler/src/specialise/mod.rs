@@ -22,27 +22,36 @@ use crate::mono;
 use crate::resolve::tree::{DefinitionId, FunctionId, Program, TermId, VariableId};
 use crate::resolve::types::{Head, Ty, Types};
 use crate::source::Span;
-use crate::support::{IdVec, Map};
+use crate::support::{IdSet, IdVec, Map};
 use std::collections::VecDeque;
 use types::Instances;
 
 pub struct Specialised {
     pub program: mono::Program,
     pub sites: IdVec<SiteId, Span>,
+    /// The instances of the `crossing` types.
+    pub crossing: Vec<TypeId>,
 }
 
-/// Fails only if a limit is passed.
+/// Fails only if a limit is passed. Each of the `crossing` types has the span to blame for that.
 pub fn specialise(
     program: &Program,
     types: &mut Types,
     typing: &Typing,
     exports: &[DefinitionId],
+    crossing: &[(Ty, Span)],
 ) -> Result<Specialised, Box<Diagnostic>> {
     let mut specialiser = Specialiser {
         program,
         source_types: types,
         typing,
         constants: constants::fold_constants(program),
+        externs: program
+            .definitions
+            .ids()
+            .filter(|&id| program.definitions[id].attributes.is_extern)
+            .zip(0..)
+            .collect(),
         types: Instances::default(),
         output: Output::default(),
         current: Current::default(),
@@ -53,7 +62,7 @@ pub fn specialise(
         let name = &program.signature_of(export).name;
         let unit = specialiser.intern(Head::Tuple, Vec::new()).map_err(|limit| limit.error(name.span))?;
         let definition = specialiser.instance(export, vec![unit; typing.generics[export].len()]);
-        exported.push(mono::Export { name: name.text.clone(), definition });
+        exported.push(mono::Export { name: name.text.clone(), definition, boxed: mono::Boxed::Nothing });
     }
     let mut definitions = Vec::new();
     while let Some((id, definition, arguments)) = specialiser.output.waiting.pop_front() {
@@ -61,11 +70,22 @@ pub fn specialise(
         definitions
             .push(specialised.map_err(|limit| limit.error(program.signature_of(definition).name.span))?);
     }
+    let crossing =
+        crossing.iter().map(|&(ty, span)| specialiser.closed_type(ty).map_err(|limit| limit.error(span)));
+    let crossing = crossing.collect::<Result<_, _>>()?;
     let exception = specialiser.exception()?;
     let Specialiser { types, output: Output { variables, titles, sites, .. }, .. } = specialiser;
-    let program =
-        mono::Program { types: types.types, variables, titles, definitions, exception, exports: exported };
-    Ok(Specialised { program, sites })
+    let program = mono::Program {
+        types: types.types,
+        variables,
+        titles,
+        definitions,
+        exception,
+        exports: exported,
+        lasting_types: IdSet::default(),
+        has_lasting_labels: false,
+    };
+    Ok(Specialised { program, sites, crossing })
 }
 
 struct Specialiser<'a> {
@@ -73,6 +93,8 @@ struct Specialiser<'a> {
     source_types: &'a mut Types,
     typing: &'a Typing,
     constants: Map<FunctionId, mono::Literal>,
+    /// The number of each `extern def`.
+    externs: Map<DefinitionId, u32>,
     types: Instances,
     output: Output,
     current: Current,
@@ -153,9 +175,23 @@ impl Specialiser<'_> {
             &self.typing.generics[definition],
             arguments,
         )?;
-        let specialised = self.function(id, &self.program.definitions[definition].function)?;
+        let mut specialised = self.function(id, &self.program.definitions[definition].function)?;
+        if let Some(&number) = self.externs.get(&definition) {
+            // The arguments are filled in with the shims.
+            specialised.body.kind = mono::TermKind::Builtin {
+                builtin: mono::Builtin::Extern(number),
+                arguments: Vec::new(),
+                site: None,
+            };
+        }
         self.complete_types()?;
         Ok(specialised)
+    }
+
+    fn closed_type(&mut self, ty: Ty) -> Result<TypeId, Limit> {
+        self.begin("", &[], Vec::new())?;
+        let ty = self.ty(ty)?;
+        self.complete_types().map(|()| ty)
     }
 
     fn exception(&mut self) -> Result<TypeId, Box<Diagnostic>> {

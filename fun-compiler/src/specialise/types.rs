@@ -37,6 +37,11 @@ impl Specialiser<'_> {
     }
 
     pub(super) fn intern(&mut self, head: Head, arguments: Vec<TypeId>) -> Result<TypeId, Limit> {
+        let head = if let Head::Slice { element, .. } = head {
+            Head::Slice { element, is_mutable: true }
+        } else {
+            head
+        };
         let (instances, key) = (&mut self.types, (head, arguments));
         if let Some(&id) = instances.ids.get(&key) {
             return Ok(id);
@@ -61,6 +66,7 @@ impl Specialiser<'_> {
             Head::Ref => Type::Ref(arguments[0]),
             Head::Array => Type::Array(arguments[0]),
             Head::Lazy => Type::Lazy(arguments[0]),
+            Head::Slice { element, .. } => Type::Slice(element),
             Head::Tuple => Type::Tuple(arguments.clone()),
             Head::Function => {
                 let (&result, parameters) = arguments.split_last().expect("a function has a result");

@@ -1,7 +1,7 @@
 //! The syntax tree: one for both spellings, with names as they are written.
 
 use crate::ir::{Polarity, Side};
-use crate::mono::{Builtin, Literal};
+use crate::mono::{Builtin, Element, Literal};
 use crate::source::Span;
 
 /// The declarations of a file, or of all the files of a program.
@@ -26,6 +26,7 @@ pub fn is_capitalised(name: &str) -> bool {
 }
 
 pub struct TypeDeclaration {
+    pub attributes: Attributes,
     pub name: Name,
     pub polarity: Polarity,
     pub parameters: Vec<Name>,
@@ -34,6 +35,7 @@ pub struct TypeDeclaration {
 
 /// A constructor, an exception or a destructor. Only a destructor has a result.
 pub struct Member {
+    pub docs: Vec<String>,
     pub name: Name,
     pub fields: Vec<Field>,
     pub result: Option<Type>,
@@ -64,6 +66,10 @@ pub struct Definition {
 pub struct Attributes {
     pub docs: Vec<String>,
     pub visibility: Option<String>,
+    /// Where `#[no_mangle]` stands.
+    pub no_mangle: Option<Span>,
+    /// An `extern def` has a stand-in for a body, which fits any type.
+    pub is_extern: bool,
 }
 
 pub struct Function {
@@ -89,6 +95,10 @@ pub enum TypeKind {
     Tuple(Vec<Type>),
     /// The parameters, and then the result.
     Function(Vec<Type>),
+    Slice {
+        element: Element,
+        is_mutable: bool,
+    },
     /// `_`
     Inferred,
 }

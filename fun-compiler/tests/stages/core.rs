@@ -124,8 +124,8 @@ fn every_rule<A: FromName>() {
     );
     assert_rejected(verdict::<A>(definition(MAIN, &[], true, trap())), "an entry has a return continuation");
     assert_rejected(
-        verdict::<A>(definition(MAIN, &[XS], false, trap())),
-        "the entry `main` passes `List`, which is no scalar",
+        verdict::<A>(definition(MAIN, &[TO_INT], false, trap())),
+        "the entry `main` passes `cns i64`, which is a label",
     );
 }
 

@@ -82,7 +82,7 @@ fn definitions() {
     assert_rejected(verdict(MAIN, &[], true, trap()), "an entry has a return continuation");
     assert_rejected(
         verdict(MAIN, &[HEAP], false, trap()),
-        "the entry `main` passes `cns Cont`, which is no scalar",
+        "the entry `main` passes `cns Cont`, which is a label",
     );
     let group = [(G, vec![INNER], true), (J, vec![], false)];
     let group = group.map(|(id, parameters, returns)| Definition { id, parameters, returns, body: trap() });

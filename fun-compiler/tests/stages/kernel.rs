@@ -221,8 +221,8 @@ fn entries_and_stops() {
     let done = |arguments| stop(Stop::Done, arguments);
     assert_eq!(check(&main(&[N], done(vec![var(N)]))), Ok(()));
     assert_rejected(
-        check(&main(&[XS], done(vec![one()]))),
-        "the entry `main` passes `List`, which is no scalar",
+        check(&main(&[TO_INT], done(vec![one()]))),
+        "the entry `main` passes `cns i64`, which is a label",
     );
     assert_rejected(check(&main(&[], done(vec![]))), "the number of arguments of `done` is 0, not 1");
     assert_rejected(

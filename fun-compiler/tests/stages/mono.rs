@@ -8,7 +8,8 @@ const DECLARATIONS: &str = "
     data Shape { Dot, Box(size: i64, filled: bool), Exit(k: cns i64) }
     codata Get { at(n: i64): i64 }
     exception Odd
-    def twice(n: i64): i64 { n + n }";
+    def twice(n: i64): i64 { n + n }
+    def leave(k: cns i64): i64 { goto k (1) }";
 
 /// Compiles a `main` with `body` and changes the program. The message is compared without the numbers of variables.
 #[track_caller]
@@ -72,13 +73,13 @@ fn exports() {
         let other = program
             .definitions
             .iter()
-            .find(|definition| program.titles[definition.id].name.starts_with("length"));
+            .find(|definition| program.titles[definition.id].name.starts_with("leave"));
         program.exports[0].definition = other.unwrap().id;
     };
     rejects_program(
-        "length(range(0, n))",
+        "label k { leave(k) }",
         export_other,
-        "the export `main` passes `List[i64]`, which cannot cross",
+        "the export `main` passes `cns i64`, which cannot cross",
     );
 }
 

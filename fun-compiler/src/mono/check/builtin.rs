@@ -12,7 +12,7 @@ pub fn check(
     result: TypeId,
     has_site: bool,
 ) -> Checked {
-    use Type::{Array, Bool, Char, Float, Int, Lazy, Ref, String};
+    use Type::{Array, Bool, Char, Float, Int, Lazy, Ref, Slice, String};
     let types: Vec<_> = arguments.iter().map(|&ty| &program.types[ty]).collect();
     let returns = |expected: Type| program.types[result] == expected;
     let returns_unit = || returns(Type::Tuple(Vec::new()));
@@ -34,7 +34,7 @@ pub fn check(
         }
         (Builtin::ToF64, [Int]) => returns(Float),
         (Builtin::ToI64, [Float])
-        | (Builtin::Len, [String | Array(_)])
+        | (Builtin::Len, [String | Array(_) | Slice(_)])
         | (Builtin::Index, [String, Int])
         | (Builtin::CharCode, [Char]) => returns(Int),
         (Builtin::Substring, [String, Int, Int]) | (Builtin::ToString, [Int | Float | Bool | Char]) => {
@@ -50,6 +50,11 @@ pub fn check(
         (Builtin::SetIndex, [Array(content), Int, _]) | (Builtin::Set, [Ref(content), _]) => {
             arguments.last() == Some(content) && returns_unit()
         }
+        (Builtin::Index, [Slice(element), Int]) => returns(if element.is_float() { Float } else { Int }),
+        (Builtin::SetIndex, [Slice(element), Int, value]) => {
+            **value == if element.is_float() { Float } else { Int } && returns_unit()
+        }
+        (Builtin::Extern(_), _) | (Builtin::RustClosure, [Array(_), ..]) => true,
         (Builtin::Ref, [_]) => returns(Ref(arguments[0])),
         (Builtin::Array, [Int, _]) => returns(Array(arguments[1])),
         _ => false,

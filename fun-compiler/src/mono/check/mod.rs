@@ -7,7 +7,7 @@
 //! - A `new` has one clause for each destructor.
 //! - A pattern fits its value's type, and the alternatives of `|` bind the same variables.
 //! - The pattern of a `let`, and the arms of a match that have no guard, cover every value.
-//! - Each export is a top-level definition of its own, under a name of its own, over scalars and tuples.
+//! - Each export is a top-level definition of its own, under a name of its own, that takes no label and returns no codata.
 
 mod builtin;
 mod pattern;
@@ -33,7 +33,7 @@ fn types(program: &Program) -> Checked {
         let types_of =
             |bindings: &[Binding]| bindings.iter().map(|binding| binding.slot.ty).collect::<Vec<_>>();
         let parts = match ty {
-            Type::Int | Type::Float | Type::Bool | Type::Char | Type::String => Vec::new(),
+            Type::Int | Type::Float | Type::Bool | Type::Char | Type::String | Type::Slice(_) => Vec::new(),
             Type::Tuple(elements) => elements.clone(),
             Type::Function { parameters, result } => [parameters, &[*result][..]].concat(),
             Type::Ref(content) | Type::Array(content) | Type::Lazy(content) => vec![*content],
@@ -50,7 +50,7 @@ fn types(program: &Program) -> Checked {
             "type {} mentions one that is not in the tables",
             id.0
         );
-        let is_declared = matches!(ty, Type::Data { .. } | Type::Codata { .. });
+        let is_declared = matches!(ty, Type::Data { .. } | Type::Codata { .. } | Type::Slice(_));
         ensure!(
             is_declared || structures.insert((std::mem::discriminant(ty), parts)),
             "type {} repeats another",
@@ -74,23 +74,15 @@ impl<'a> Checker<'a> {
             ensure!(is_new, "the export `{name}` repeats a name or a definition");
             let Header { parameters, result, .. } = self.context.header(export.definition, false)?;
             let parameters = parameters.iter().map(|&var| self.program.variables[var].slot);
-            for slot in parameters.chain(result.map(Slot::producer)) {
-                let crosses = slot.side == Side::Producer && self.crosses(slot.ty);
-                ensure!(
-                    crosses,
-                    "the export `{name}` passes {}, which cannot cross",
-                    self.context.show(slot)
-                );
+            let is_by_name = |ty: &TypeId| matches!(self.program.types[*ty], Type::Codata { .. });
+            let mut refused = parameters
+                .filter(|slot| slot.side == Side::Consumer)
+                .chain(result.filter(is_by_name).map(Slot::producer));
+            if let Some(slot) = refused.next() {
+                reject!("the export `{name}` passes {}, which cannot cross", self.context.show(slot));
             }
         }
         Ok(())
-    }
-
-    fn crosses(&self, ty: TypeId) -> bool {
-        match &self.program.types[ty] {
-            Type::Tuple(elements) => elements.iter().all(|&element| self.crosses(element)),
-            other => matches!(other, Type::Int | Type::Float | Type::Bool | Type::Char),
-        }
     }
 
     /// Checks a group of definitions, and leaves it in scope.

@@ -76,6 +76,7 @@ pub fn notation(builtin: Builtin) -> Notation {
         Builtin::Compare(comparison) => Notation::Infix(comparison.spelling(), Precedence::Comparison),
         Builtin::Negate => Notation::Prefix("-"),
         Builtin::Not => Notation::Prefix("!"),
+        Builtin::Extern(_) | Builtin::RustClosure => Notation::Function("call_rust"),
         Builtin::Index => Notation::Index,
         Builtin::SetIndex => Notation::SetIndex,
         _ => {

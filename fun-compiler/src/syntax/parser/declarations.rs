@@ -3,10 +3,11 @@
 use super::{Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
+use crate::mono::Literal;
 use crate::syntax::TokenKind;
 use crate::syntax::ast::{
-    Alias, Attributes, Definition, Field, Function, Member, Module, Name, Parameter, PatternKind,
-    TypeDeclaration,
+    Alias, Attributes, Definition, Field, Function, Member, Module, Name, Parameter, PatternKind, Term,
+    TermKind, Type, TypeDeclaration, TypeKind,
 };
 
 impl Parser<'_> {
@@ -67,11 +68,15 @@ impl Parser<'_> {
 
     fn declaration(&mut self, module: &mut Module) -> Parsed<()> {
         let attributes = self.attributes()?;
-        let start = self.span();
+        if let Some(span) =
+            attributes.no_mangle.filter(|_| attributes.visibility.is_none() || !self.at("def"))
+        {
+            self.report(Diagnostic::error(span, "`#[no_mangle]` stands only on a `pub def`"));
+        }
         if self.eat("data") {
-            module.types.push(self.type_declaration(Polarity::Data)?);
+            module.types.push(self.type_declaration(attributes, Polarity::Data)?);
         } else if self.eat("codata") {
-            module.types.push(self.type_declaration(Polarity::Codata)?);
+            module.types.push(self.type_declaration(attributes, Polarity::Codata)?);
         } else if self.eat("exception") {
             module.exceptions.push(self.member("an exception", Initial::Capital)?);
         } else if self.eat("def") {
@@ -98,18 +103,42 @@ impl Parser<'_> {
             module.uses.push(Name { text: path.clone(), span: self.span() });
             self.position += 1;
         } else if self.eat("extern") {
-            self.report(Diagnostic::error(
-                start,
-                "`extern def` is not supported: Fun cannot call Rust functions",
-            ));
-            self.expect("def")?;
-            self.name("a definition", Initial::Small)?;
-            self.optional_list("(", Self::parameter)?;
-            self.annotation()?;
+            let (attributes, function) =
+                (Attributes { is_extern: true, ..Attributes::default() }, self.extern_function()?);
+            module.definitions.push(Definition {
+                is_constant: false,
+                attributes,
+                type_parameters: Vec::new(),
+                function,
+            });
         } else {
             return Err(self.not_a_declaration());
         }
         Ok(())
+    }
+
+    /// After `extern`. Nothing can be inferred, so a result that is left out is `()`.
+    fn extern_function(&mut self) -> Parsed<Function> {
+        self.expect("def")?;
+        let name = self.name("a definition", Initial::Small)?;
+        let parameters = self.optional_list("(", Self::parameter)?;
+        for parameter in
+            parameters.iter().filter(|parameter| parameter.ty.is_none() || parameter.side == Side::Consumer)
+        {
+            self.report(Diagnostic::error(
+                parameter.pattern.span,
+                "a parameter of an `extern def` needs a type, and is no label",
+            ));
+        }
+        let span = name.span;
+        let result = self.annotation()?.unwrap_or(Type { span, kind: TypeKind::Tuple(Vec::new()) });
+        let status = Term { span, kind: TermKind::Literal(Literal::Int(0)) };
+        Ok(Function {
+            name,
+            parameters,
+            result: Some(result),
+            body: Term { span, kind: TermKind::Exit(status.into()) },
+        })
     }
 
     fn attributes(&mut self) -> Parsed<Attributes> {
@@ -125,13 +154,14 @@ impl Parser<'_> {
                 parser.position = parser.end;
                 Ok(())
             })?;
-            let message =
-                if (first..self.position).any(|position| self.word_at(position) == Some("no_mangle")) {
-                    "`#[no_mangle]` is not supported: an export can only be called from Rust"
-                } else {
-                    "unknown attribute: a declaration takes only doc comments"
-                };
-            self.report(Diagnostic::error(self.since(start), message));
+            let words: Vec<_> =
+                (first..self.position).filter_map(|position| self.word_at(position)).collect();
+            if matches!(words[..], ["no_mangle"] | ["unsafe", "no_mangle"]) {
+                attributes.no_mangle = Some(self.since(start));
+            } else {
+                let message = "unknown attribute: a declaration takes only doc comments and `#[no_mangle]`";
+                self.report(Diagnostic::error(self.since(start), message));
+            }
         }
         if self.eat("pub") {
             let restriction = if self.at("(") { self.group("(", Self::restriction)? } else { String::new() };
@@ -159,7 +189,7 @@ impl Parser<'_> {
         Ok(format!("(in {})", segments.join("::")))
     }
 
-    fn type_declaration(&mut self, polarity: Polarity) -> Parsed<TypeDeclaration> {
+    fn type_declaration(&mut self, attributes: Attributes, polarity: Polarity) -> Parsed<TypeDeclaration> {
         let (name, parameters) = (self.name("a type", Initial::Capital)?, self.type_parameters()?);
         let members = self.list("{", |parser| match polarity {
             Polarity::Data => parser.member("a constructor", Initial::Capital),
@@ -169,7 +199,7 @@ impl Parser<'_> {
                 Ok(Member { result: Some(parser.ty()?), ..member })
             }
         })?;
-        Ok(TypeDeclaration { name, polarity, parameters, members })
+        Ok(TypeDeclaration { attributes, name, polarity, parameters, members })
     }
 
     fn type_parameters(&mut self) -> Parsed<Vec<Name>> {
@@ -177,8 +207,9 @@ impl Parser<'_> {
     }
 
     fn member(&mut self, what: &str, initial: Initial) -> Parsed<Member> {
+        let docs = self.stream.docs.get(&self.position).cloned().unwrap_or_default();
         let name = self.name(what, initial)?;
-        Ok(Member { name, fields: self.optional_list("(", Self::field)?, result: None })
+        Ok(Member { docs, name, fields: self.optional_list("(", Self::field)?, result: None })
     }
 
     fn field(&mut self) -> Parsed<Field> {

@@ -2,6 +2,7 @@
 
 use super::{Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
+use crate::mono::Element;
 use crate::syntax::ast::{Type, TypeKind, is_capitalised};
 
 impl Parser<'_> {
@@ -44,17 +45,19 @@ impl Parser<'_> {
             parts.push(if self.eat("->") { self.ty()? } else { unit });
             Ok(TypeKind::Function(parts))
         } else if self.eat("&") {
-            self.eat("mut");
+            let is_mutable = self.eat("mut");
             if !self.at("[") {
                 let error = Diagnostic::error(start, "Fun has no references");
                 return Err(
                     self.report(error.with_help("values are shared without copying: leave out the `&`"))
                 );
             }
-            self.group("[", Self::ty)?;
-            let error = Diagnostic::error(self.since(start), "slices are not supported");
-            self.report(error.with_help("within Fun, use an `Array`"));
-            Ok(TypeKind::Inferred)
+            let element = self.group("[", |parser| {
+                let element = Element::ALL.into_iter().find(|element| parser.eat(element.name()));
+                let element = element.or_else(|| parser.eat("Int").then_some(Element::I64));
+                element.ok_or_else(|| parser.unexpected("`u8`, `i32`, `u32`, `i64`, `u64`, `f32` or `f64`"))
+            })?;
+            Ok(TypeKind::Slice { element, is_mutable })
         } else if self.eat("cns") {
             let message = "`cns` stands only on a field, or on a parameter of a `def` or a destructor";
             self.report(Diagnostic::error(start, message));
