@@ -9,6 +9,12 @@ pub const MAX_NESTING: usize = 25_000;
 /// The number of names, tuples and arrows in a type when it is written out in full.
 pub const MAX_TYPE_SIZE: usize = 25_000;
 
+/// The same for a type that crosses to Rust.
+pub const MAX_CROSSING_TYPE_SIZE: usize = 1_000;
+
+/// The number of types that cross to Rust. One that crosses both ways counts twice.
+pub const MAX_CROSSING_TYPES: usize = 10_000;
+
 /// The number of instances of generic definitions and types.
 pub const MAX_INSTANCES: usize = 50_000;
 

@@ -4,11 +4,14 @@ use super::interface::{self, DeclarationKind, Extern};
 use super::{BoundaryType, Parameter};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
+use crate::limits::{MAX_CROSSING_TYPE_SIZE, MAX_CROSSING_TYPES};
 use crate::resolve::tree::{DefinitionId, Member, Program};
 use crate::resolve::types::{DeclarationId, Head, Node, Ty, Types};
 use crate::source::Span;
 use crate::support::{Map, Set};
 use std::collections::BTreeMap;
+
+const ESCAPING: &str = ", through which a borrow could leave its call";
 
 /// Why a type cannot cross.
 pub struct Refusal {
@@ -18,13 +21,23 @@ pub struct Refusal {
 
 /// `ty` as Rust sees it. A type that nothing decides is `()`.
 pub fn boundary_type(ty: Ty, program: &Program, types: &mut Types) -> Result<BoundaryType, Refusal> {
+    convert(ty, program, types, &mut 0)
+}
+
+/// `size` counts the parts so far.
+fn convert(ty: Ty, program: &Program, types: &mut Types, size: &mut usize) -> Result<BoundaryType, Refusal> {
+    *size += 1;
+    if *size > MAX_CROSSING_TYPE_SIZE {
+        let reason = format!("a type with more parts than the limit of {MAX_CROSSING_TYPE_SIZE}");
+        return Err(Refusal { reason, help: "declare `data` types for some of its parts" });
+    }
     let (head, arguments) = match types.find(ty).1 {
         Node::Apply { head, arguments, .. } => (head, arguments),
         Node::Parameter(name) => return Ok(BoundaryType::Parameter(name.to_string())),
         Node::Unknown | Node::Same(_) | Node::Error => return Ok(BoundaryType::Tuple(Vec::new())),
     };
     let mut parts =
-        arguments.iter().map(|&part| boundary_type(part, program, types)).collect::<Result<Vec<_>, _>>()?;
+        arguments.iter().map(|&part| convert(part, program, types, size)).collect::<Result<Vec<_>, _>>()?;
     let mut refuse = |what: &str, help| Err(Refusal { reason: format!("`{}`{what}", types.show(ty)), help });
     Ok(match head {
         Head::Int => BoundaryType::I64,
@@ -44,6 +57,12 @@ pub fn boundary_type(ty: Ty, program: &Program, types: &mut Types) -> Result<Bou
                 "make it a field of a `data` type, which Rust can hold",
             );
         }
+        Head::Function if parts.iter().any(has_slice) => {
+            return refuse(
+                ESCAPING,
+                "pass indices; only an export or a destructor can take a slice from Rust",
+            );
+        }
         Head::Function => {
             let result = parts.pop().expect("a function has a result").into();
             BoundaryType::Function { parameters: parts, result }
@@ -53,6 +72,9 @@ pub fn boundary_type(ty: Ty, program: &Program, types: &mut Types) -> Result<Bou
                 BoundaryType::Option(parts.remove(0).into())
             }
             declaration if declaration.is_prelude => BoundaryType::List(parts.remove(0).into()),
+            _ if parts.iter().any(has_slice) => {
+                return refuse(ESCAPING, "a handle outlives the call, so its type cannot name a slice");
+            }
             _ if is_enumeration(id, program) && !parts.is_empty() => {
                 return refuse(", which is generic but has no fields", "remove its type parameters");
             }
@@ -107,6 +129,8 @@ pub struct Instance {
 
 pub struct Held {
     pub ty: Ty,
+    /// As the source writes it; later passes forget which slices are `mut`.
+    pub shown: String,
     /// The declaration to blame, and the rest of a sentence that starts with its name.
     pub culprit: Culprit,
     pub how: &'static str,
@@ -182,6 +206,16 @@ impl<'a> Reach<'a> {
 
     fn callback(&mut self, id: DefinitionId) {
         let (types, result) = self.blame_definition(id);
+        // A hole would make it generic, and Fun would take what Rust returns for a value of any type.
+        if types
+            .iter()
+            .chain([&result])
+            .any(|&ty| self.types.variables(ty).is_ok_and(|holes| !holes.is_empty()))
+        {
+            let message = format!("the signature of `extern def {}` has a `_`", self.culprit.name);
+            let error = Diagnostic::error(self.culprit.span, message);
+            return self.diagnostics.push(error.with_help("write the types of the Rust function in full"));
+        }
         let names = self
             .program
             .signature_of(id)
@@ -193,7 +227,7 @@ impl<'a> Reach<'a> {
         if let (Some(parameters), Some(returned)) = (parameters.collect(), self.cross(result)) {
             let Culprit { name, span } = self.culprit.clone();
             self.reached.externs.push(Extern { name, span, parameters, result: returned });
-            self.call_from_fun(&types, result);
+            self.call_from_fun(&types, result, ["takes", "returns"]);
         }
     }
 
@@ -203,17 +237,17 @@ impl<'a> Reach<'a> {
         self.visit(result, Direction::Out);
     }
 
-    fn call_from_fun(&mut self, parameters: &[Ty], result: Ty) {
+    fn call_from_fun(&mut self, parameters: &[Ty], result: Ty, [hands, gets]: [&'static str; 2]) {
         for &parameter in parameters {
-            self.hold(parameter, "hands a callback");
+            self.hold(parameter, hands);
             self.visit(parameter, Direction::Out);
         }
-        self.hold(result, "gets from a callback");
+        self.hold(result, gets);
         self.visit_boxed(result, Direction::In);
     }
 
     fn hold(&mut self, ty: Ty, how: &'static str) {
-        self.reached.held.push(Held { ty, culprit: self.culprit.clone(), how });
+        self.reached.held.push(Held { ty, shown: self.types.show(ty), culprit: self.culprit.clone(), how });
     }
 
     /// A tuple that is one word needs shims.
@@ -225,12 +259,19 @@ impl<'a> Reach<'a> {
     }
 
     fn visit(&mut self, ty: Ty, direction: Direction) {
+        if self.seen.len() > MAX_CROSSING_TYPES {
+            return;
+        }
         let (Some(boundary), Node::Apply { head, arguments, .. }) = (self.cross(ty), self.types.find(ty).1)
         else {
             return;
         };
         if !self.seen.insert((boundary.clone(), direction)) {
             return;
+        }
+        if self.seen.len() > MAX_CROSSING_TYPES {
+            let reason = format!("more types than the limit of {MAX_CROSSING_TYPES}");
+            return self.refuse(Refusal { reason, help: "each instance of a generic type counts" });
         }
         match (head, &arguments[..]) {
             (Head::Tuple, parts) => parts.iter().for_each(|&part| self.visit(part, direction)),
@@ -239,7 +280,7 @@ impl<'a> Reach<'a> {
                 let instance = self.instance(ty, boundary, None);
                 if direction == Direction::In {
                     instance.goes_in = true;
-                    self.call_from_fun(parameters, *result);
+                    self.call_from_fun(parameters, *result, ["hands a callback", "gets from a callback"]);
                 } else {
                     instance.comes_out = true;
                     self.call_from_rust(parameters, *result, "gives Rust a function that returns");
@@ -343,13 +384,12 @@ impl<'a> Reach<'a> {
     }
 
     fn cross(&mut self, ty: Ty) -> Option<BoundaryType> {
-        let refusal = match boundary_type(ty, self.program, self.types) {
-            Ok(boundary) => return Some(boundary),
-            Err(refusal) => refusal,
-        };
+        boundary_type(ty, self.program, self.types).map_err(|refusal| self.refuse(refusal)).ok()
+    }
+
+    fn refuse(&mut self, refusal: Refusal) {
         let message = format!("through `{}`, Rust would reach {}", self.culprit.name, refusal.reason);
         self.diagnostics.push(Diagnostic::error(self.culprit.span, message).with_help(refusal.help));
-        None
     }
 }
 

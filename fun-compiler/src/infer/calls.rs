@@ -54,7 +54,7 @@ impl<'a> Inferrer<'a> {
             self.check(argument, parameter);
         }
         if !fits {
-            self.require(span, expected, result);
+            self.coerce(span, expected, result);
         }
     }
 

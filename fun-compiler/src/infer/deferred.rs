@@ -110,7 +110,11 @@ impl<'a> Inferrer<'a> {
             Deferred::Overload { builtin, operator, element } => {
                 let signature = builtin_signature(builtin);
                 if head.is_some_and(|head| signature.overloads.contains(&head)) {
-                    return self.require(operator, element, arguments.first().copied().unwrap_or(Types::INT));
+                    let content = arguments.first().copied().unwrap_or(Types::INT);
+                    return match builtin {
+                        Builtin::SetIndex => self.coerce(operator, content, element),
+                        _ => self.coerce(operator, element, content),
+                    };
                 }
                 if let (Some(Head::Slice { element: kind, is_mutable }), true) =
                     (head, signature.overloads.contains(&Head::Array))
@@ -129,8 +133,15 @@ impl<'a> Inferrer<'a> {
                         if kind.is_float() { Types::FLOAT } else { Types::INT },
                     );
                 }
-                let allowed: Vec<_> =
+                if (builtin, head) == (Builtin::SetIndex, Some(Head::String)) {
+                    let error = Diagnostic::error(operator, "cannot assign to a byte of a `String`");
+                    let help = "a `String` never changes: make another with `substring` and `+`";
+                    return self.diagnostics.push(error.with_help(help));
+                }
+                let mut allowed: Vec<_> =
                     signature.overloads.iter().map(|&head| self.types.write(head, &[])).collect();
+                let slice = if builtin == Builtin::SetIndex { "&mut [T]" } else { "&[T]" };
+                allowed.extend(signature.overloads.contains(&Head::Array).then(|| slice.to_owned()));
                 let (spelling, shown) = (signature.spelling, self.types.show(ty));
                 let caveat = if head.is_none() { ", and a type parameter stands for every type" } else { "" };
                 Diagnostic::error(operator, format!("`{spelling}` is not defined on `{shown}`"))

@@ -12,13 +12,6 @@ impl Inferrer<'_> {
     /// Makes the two equal, or reports that what stands at `span` is not as expected.
     pub(super) fn require(&mut self, span: Span, expected: Ty, found: Ty) {
         let Err(clash) = self.unify(expected, found) else { return };
-        // As in Rust, a slice that may be written will do for one that is only read.
-        if let (Some(Head::Slice { element, is_mutable: false }), Some(given)) =
-            (self.types.head(expected), self.types.head(found))
-            && given == (Head::Slice { element, is_mutable: true })
-        {
-            return;
-        }
         let both = format!("expected `{}`, found `{}`", self.types.show(expected), self.types.show(found));
         let error = match clash {
             Clash::TooLarge => too_large(span),
@@ -31,6 +24,16 @@ impl Inferrer<'_> {
             }
         };
         self.diagnostics.push(error);
+    }
+
+    /// As `require`, where a value of the type `found` flows to a place of the type `expected`, and never
+    /// back. There, as in Rust, a slice that may be written will do for one that is only read.
+    pub(super) fn coerce(&mut self, span: Span, expected: Ty, found: Ty) {
+        match (self.types.head(expected), self.types.head(found)) {
+            (Some(Head::Slice { element, is_mutable: false }), Some(Head::Slice { element: given, .. }))
+                if given == element => {}
+            _ => self.require(span, expected, found),
+        }
     }
 
     /// Runs `check`. If its last error is one that `concerns` picks, that gets `help`.
@@ -58,9 +61,6 @@ impl Inferrer<'_> {
             (Head::Int, Head::Char) => "use `char_code(c)`, or a byte literal such as `b'a'`",
             (Head::String, Head::Int | Head::Float | Head::Bool | Head::Char) => {
                 "convert it with `to_string`"
-            }
-            (Head::Array, Head::String) => {
-                "a `String` is not an array: its bytes can be read, but never assigned"
             }
             (expected, found)
                 if expected != found && name(expected).is_some() && name(expected) == name(found) =>

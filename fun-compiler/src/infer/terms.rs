@@ -12,9 +12,7 @@ impl<'a> Inferrer<'a> {
         let span = term.span;
         self.typing.terms[term.id] = expected;
         match &term.kind {
-            TermKind::Variable(variable) => {
-                self.require(span, expected, self.program.variables[*variable].ty)
-            }
+            TermKind::Variable(variable) => self.coerce(span, expected, self.program.variables[*variable].ty),
             TermKind::Literal(literal) => self.require(span, expected, super::patterns::type_of(literal)),
             TermKind::Tuple(parts) => self.compound(span, expected, Head::Tuple, parts),
             TermKind::Lazy(body) => self.compound(span, expected, Head::Lazy, std::slice::from_ref(body)),

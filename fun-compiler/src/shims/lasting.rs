@@ -5,7 +5,6 @@
 
 use crate::check::crossing::Held;
 use crate::diagnostic::Diagnostic;
-use crate::ir::print::NameTypes;
 use crate::ir::{DefId, Side, Slot, TypeId, Var};
 use crate::mono::positions::{Position, for_each_subterm};
 use crate::mono::{Argument, Pattern, Program, Term, TermKind, Type};
@@ -64,15 +63,13 @@ pub fn analyse<'a>(
 }
 
 fn escape(program: &Program, held: &Held, ty: TypeId, captured: Option<Var>) -> Diagnostic {
-    let (name, how) = (&held.culprit.name, held.how);
+    let (name, how, shown) = (&held.culprit.name, held.how, &held.shown);
     let what = match (&program.types[ty], captured) {
         (Type::Slice(_), _) => "a slice".to_owned(),
-        (_, None) => format!("`{}`, which holds a slice", program.type_name(ty)),
-        (_, Some(var)) => format!(
-            "`{}`, which can hold a slice by capturing `{}`",
-            program.type_name(ty),
-            program.variables[var].name
-        ),
+        (_, None) => format!("`{shown}`, which holds a slice"),
+        (_, Some(var)) => {
+            format!("`{shown}`, which can hold a slice by capturing `{}`", program.variables[var].name)
+        }
     };
     let error = Diagnostic::error(
         held.culprit.span,
@@ -111,16 +108,28 @@ struct Captures<'a> {
     keeps: Map<Node, Vec<(Node, Option<Var>)>>,
     edges: Set<(Node, Node)>,
     /// The terms around the walk that capture, and how many were around each binder.
-    scopes: Vec<Node>,
+    scopes: Vec<Scope>,
     depths: Map<Var, usize>,
     locals: Map<DefId, usize>,
+}
+
+struct Scope {
+    node: Node,
+    /// For each thing that it captures, the depth from which all the scopes around it do so too.
+    captured: Map<Node, usize>,
+}
+
+impl Scope {
+    fn new(node: Node) -> Self {
+        Self { node, captured: Map::default() }
+    }
 }
 
 impl Captures<'_> {
     fn term(&mut self, term: &Term) {
         let outer = self.scopes.len();
         if matches!(term.kind, TermKind::New(_) | TermKind::Closure { .. } | TermKind::Lazy(_)) {
-            self.scopes.push(Node::Type(term.ty));
+            self.scopes.push(Scope::new(Node::Type(term.ty)));
         }
         match &term.kind {
             TermKind::Variable(var) | TermKind::Goto { label: var, .. } => self.uses(*var),
@@ -145,7 +154,7 @@ impl Captures<'_> {
             TermKind::Local { definitions, body } => {
                 self.locals.extend(definitions.iter().map(|local| (local.id, outer)));
                 for local in definitions {
-                    self.scopes.push(Node::Local(local.id));
+                    self.scopes.push(Scope::new(Node::Local(local.id)));
                     self.binds(&local.parameters);
                     self.term(&local.body);
                     self.scopes.pop();
@@ -165,7 +174,7 @@ impl Captures<'_> {
             let is_held = position == Position::Held || matches!(term.kind, TermKind::Goto { .. });
             let is_by_name = is_held && matches!(self.program.types[subterm.ty], Type::Codata { .. });
             let depth = self.scopes.len();
-            self.scopes.extend(is_by_name.then_some(Node::Type(subterm.ty)));
+            self.scopes.extend(is_by_name.then(|| Scope::new(Node::Type(subterm.ty))));
             self.term(subterm);
             self.scopes.truncate(depth);
         });
@@ -204,9 +213,13 @@ impl Captures<'_> {
     }
 
     fn capture(&mut self, depth: usize, node: Node, var: Option<Var>) {
-        for &scope in &self.scopes[depth..] {
-            if self.edges.insert((scope, node)) {
-                self.keeps.entry(scope).or_default().push((node, var));
+        for scope in self.scopes[depth..].iter_mut().rev() {
+            if scope.captured.get(&node).is_some_and(|&known| known <= depth) {
+                break;
+            }
+            scope.captured.insert(node, depth);
+            if self.edges.insert((scope.node, node)) {
+                self.keeps.entry(scope.node).or_default().push((node, var));
             }
         }
     }

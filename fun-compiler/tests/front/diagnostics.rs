@@ -23,6 +23,7 @@ topics! {
     types: Error,
     coverage: Error,
     boundary: Error,
+    borrows: Error,
     warnings: Warning,
 }
 

@@ -8,6 +8,7 @@ fn deep_terms_are_accepted() {
     for body in [
         nest("Cons(1, ", "Nil", ")", DEPTH),
         nest("Some(", "1", ")", DEPTH),
+        nest("force(lazy { n + ", "1", " })", DEPTH / 2),
         nest("let x = 1; print_i64(x); ", "0", "", DEPTH),
         nest("if n == 1 { 1 } else ", "{ 0 }", "", DEPTH),
         nest("", "n", " + n", DEPTH),
@@ -43,6 +44,23 @@ fn the_deepest_terms_fit_on_the_stack() {
         let depth = if close.ends_with('d') { 12_400 } else { 24_900 };
         accepted(&format!("codata C {{ d: i64 }} def main() {{ {} }}", nest(open, "0", close, depth)));
     }
+}
+
+#[test]
+fn what_crosses_has_limits() {
+    let chain = |fields: &dyn Fn(usize) -> String| {
+        let links = each(40, |i| format!("data D{i}[A] {{ K{i}({}) }}", fields(i + 1)));
+        let source = format!("{links} data D40[A] {{ End(a: A) }} pub def f(d: D0[i64]) {{}}");
+        check_command(&source).unwrap_err().diagnostics.remove(0).message
+    };
+    assert_eq!(
+        chain(&|next| format!("a: D{next}[(A, A)]")),
+        "through `f`, Rust would reach a type with more parts than the limit of 1000"
+    );
+    assert_eq!(
+        chain(&|next| format!("a: D{next}[List[A]], b: D{next}[Option[A]]")),
+        "through `f`, Rust would reach more types than the limit of 10000"
+    );
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! Tests of the front end, through `check`.
 
+mod compile;
 mod diagnostics;
 mod exports;
 mod fine_points;
 mod inputs;
+mod interface;
 mod limits;
 
 use fun_compiler::support::on_large_stack;
