@@ -3,16 +3,14 @@
 //! Assumes a tidy routine. From the top, a frame holds the return address, the registers that a
 //! preserving routine saves, and the spill slots.
 
+use super::constraints::{Function, Listing};
 use super::frame_table::label_offset;
-use super::ir::{Block, BlockId, Callee, Convention, Instruction, Location, Routine, Terminator};
-use super::operands::Role;
-use super::tidy::predecessors;
+use super::ir::{BlockId, Convention, Instruction, Location, Routine, Terminator};
 use crate::abi::WORD;
 use crate::support::{Id, IdVec};
 use crate::target::{Isa, Registers};
 use regalloc2::{
-    Allocation, Edit, Inst, InstOrEdit, InstRange, MachineEnv, Operand, OperandConstraint, OperandKind,
-    OperandPos, PReg, PRegSet, RegClass, RegallocOptions, VReg,
+    Allocation, Edit, Inst, InstOrEdit, MachineEnv, Output, PReg, PRegSet, ProgPoint, RegallocOptions, VReg,
 };
 
 pub struct Allocated {
@@ -55,7 +53,16 @@ pub fn saved_offset(index: usize) -> i32 {
 }
 
 pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
-    let function = Function::of(routine, isa);
+    // As operands, the values that a check only lists would be split and spilled around it. So they are
+    // followed like a debugger's variables, which fails only for one that nothing else uses afterwards.
+    let allocated = allocate_with(Listing::Followed, routine, isa, verify);
+    allocated
+        .or_else(|| allocate_with(Listing::Operands, routine, isa, verify))
+        .expect("allocate: every operand has a place")
+}
+
+fn allocate_with(listing: Listing, routine: &Routine, isa: &dyn Isa, verify: bool) -> Option<Allocated> {
+    let function = Function::of(routine, listing, isa);
     let environment = environment(isa.registers(), routine.convention);
     let options = RegallocOptions { validate_ssa: verify, ..RegallocOptions::default() };
     let output = regalloc2::run(&function, &environment, &options)
@@ -63,7 +70,7 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
 
     let first_slot = usize::from(routine.owns_first_word);
     let location = |allocation| location(allocation, first_slot);
-    let mut changes = PRegSet::empty();
+    let (mut changes, mut is_complete) = (PRegSet::empty(), true);
     let blocks = routine.blocks.iter().map(|(id, block)| {
         let (mut steps, mut terminator) = (Vec::new(), Terminator::Unreachable);
         let mut instructions = block.instructions.iter();
@@ -83,7 +90,11 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
                 .for_each(|register| changes.add(register));
             changes.union_from(function.own_clobbers(inst, routine.convention));
             let mut places = output.inst_allocs(inst).iter();
-            let place = &mut |_, _| location(*places.next().expect("allocate: every operand has a place"));
+            let place = &mut |register, _| {
+                let place = places.next().copied().or_else(|| followed_place(&output, register, inst));
+                is_complete &= place.is_some();
+                place.map_or(Location::Slot(0), location)
+            };
             match (instructions.next(), &block.terminator) {
                 (Some(instruction), _) => steps.push(Step::Instruction(instruction.map(place))),
                 (None, Terminator::Jump { to, .. }) => {
@@ -96,7 +107,14 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa, verify: bool) -> Allocated {
     });
     let blocks = blocks.collect();
     let frame = lay_out_frame(routine, first_slot + output.num_spillslots, changes, isa);
-    Allocated { name: routine.name.clone(), frame, blocks, changes }
+    is_complete.then(|| Allocated { name: routine.name.clone(), frame, blocks, changes })
+}
+
+fn followed_place(output: &Output, register: VReg, inst: Inst) -> Option<Allocation> {
+    let (label, point) = (register.vreg() as u32, ProgPoint::before(inst));
+    let after = output.debug_locations.partition_point(|&(other, from, ..)| (other, from) <= (label, point));
+    let &(found, _, to, place) = output.debug_locations[..after].last()?;
+    (found == label && point < to).then_some(place)
 }
 
 fn location(allocation: Allocation, first_slot: usize) -> Location {
@@ -148,167 +166,5 @@ fn environment(registers: &Registers, convention: Convention) -> MachineEnv {
         non_preferred_regs_by_class: sets[1],
         scratch_by_class: [Some(registers.scratch), Some(registers.float_scratch), None],
         fixed_stack_slots: Vec::new(),
-    }
-}
-
-/// A routine as `regalloc2` sees it.
-struct Function<'a> {
-    routine: &'a Routine,
-    blocks: Vec<BlockFacts>,
-    instructions: Vec<InstructionFacts>,
-}
-
-struct BlockFacts {
-    range: InstRange,
-    successors: Vec<regalloc2::Block>,
-    predecessors: Vec<regalloc2::Block>,
-}
-
-#[derive(Default)]
-struct InstructionFacts {
-    operands: Vec<Operand>,
-    clobbers: PRegSet,
-    calls_fun: bool,
-    /// For a terminator, whether it has successors.
-    branches: Option<bool>,
-}
-
-impl<'a> Function<'a> {
-    fn of(routine: &'a Routine, isa: &dyn Isa) -> Self {
-        let convert =
-            |blocks: &[BlockId]| blocks.iter().map(|block| regalloc2::Block::new(block.index())).collect();
-        let (predecessors, mut instructions) = (predecessors(&routine.blocks), Vec::new());
-        let blocks = routine.blocks.iter().map(|(id, block)| {
-            let start = Inst::new(instructions.len());
-            instructions
-                .extend(block.instructions.iter().map(|instruction| InstructionFacts::of(instruction, isa)));
-            instructions.push(InstructionFacts::of_terminator(&block.terminator, isa.registers()));
-            let range = InstRange::new(start, Inst::new(instructions.len()));
-            BlockFacts {
-                range,
-                successors: convert(&block.terminator.successors()),
-                predecessors: convert(&predecessors[id]),
-            }
-        });
-        Self { routine, blocks: blocks.collect(), instructions }
-    }
-
-    fn block(&self, block: regalloc2::Block) -> &Block<VReg> {
-        &self.routine.blocks[BlockId::from_index(block.index())]
-    }
-
-    /// What a Fun routine's callees change is counted with the callees.
-    fn own_clobbers(&self, inst: Inst, convention: Convention) -> PRegSet {
-        let facts = &self.instructions[inst.index()];
-        if facts.calls_fun && convention == Convention::Fun { PRegSet::empty() } else { facts.clobbers }
-    }
-}
-
-impl InstructionFacts {
-    fn of(instruction: &Instruction<VReg>, isa: &dyn Isa) -> Self {
-        let mut facts = Self::default();
-        instruction.map(&mut |register, role| facts.add(register, role));
-        match instruction {
-            Instruction::Call(call) => facts.call(call.callee, isa.registers()),
-            // The cell is written before the cold path, which still needs the owned values.
-            Instruction::Allocate { to, .. } => facts.operands[0] = Operand::reg_def_at_start(*to),
-            _ => facts.clobbers = isa.constrain(instruction, &mut facts.operands),
-        }
-        facts
-    }
-
-    fn of_terminator(terminator: &Terminator<VReg>, registers: &Registers) -> Self {
-        let mut facts = Self { branches: Some(!terminator.successors().is_empty()), ..Self::default() };
-        if !matches!(terminator, Terminator::Jump { .. }) {
-            terminator.map(&mut |register, role| facts.add(register, role));
-        }
-        if let Terminator::Call { call, .. } = terminator {
-            facts.call(call.callee, registers);
-        }
-        facts
-    }
-
-    fn add(&mut self, register: VReg, role: Role) {
-        self.operands.push(match role {
-            Role::Input => Operand::reg_use(register),
-            Role::InputIn(fixed) => Operand::reg_fixed_use(register, fixed),
-            Role::Output => Operand::reg_def(register),
-            Role::OutputIn(fixed) => Operand::reg_fixed_def(register, fixed),
-            // Late, so that it lies where a call does not clobber it.
-            Role::Owned => Operand::new(register, OperandConstraint::Any, OperandKind::Use, OperandPos::Late),
-        });
-    }
-
-    fn call(&mut self, callee: Callee, registers: &Registers) {
-        self.calls_fun = !matches!(callee, Callee::Helper(_));
-        let is_clobbered = |register: &PReg| self.calls_fun || !registers.host.preserved.contains(register);
-        self.clobbers = registers.allocatable().filter(is_clobbered).collect();
-        for operand in self.operands.iter().filter(|operand| operand.kind() == OperandKind::Def) {
-            if let OperandConstraint::FixedReg(result) = operand.constraint() {
-                self.clobbers.remove(result);
-            }
-        }
-    }
-}
-
-impl regalloc2::Function for Function<'_> {
-    fn num_insts(&self) -> usize {
-        self.instructions.len()
-    }
-
-    fn num_blocks(&self) -> usize {
-        self.blocks.len()
-    }
-
-    fn entry_block(&self) -> regalloc2::Block {
-        regalloc2::Block::new(0)
-    }
-
-    fn block_insns(&self, block: regalloc2::Block) -> InstRange {
-        self.blocks[block.index()].range
-    }
-
-    fn block_succs(&self, block: regalloc2::Block) -> &[regalloc2::Block] {
-        &self.blocks[block.index()].successors
-    }
-
-    fn block_preds(&self, block: regalloc2::Block) -> &[regalloc2::Block] {
-        &self.blocks[block.index()].predecessors
-    }
-
-    fn block_params(&self, block: regalloc2::Block) -> &[VReg] {
-        &self.block(block).parameters
-    }
-
-    fn is_ret(&self, inst: Inst) -> bool {
-        self.instructions[inst.index()].branches == Some(false)
-    }
-
-    fn is_branch(&self, inst: Inst) -> bool {
-        self.instructions[inst.index()].branches == Some(true)
-    }
-
-    fn branch_blockparams(&self, block: regalloc2::Block, _: Inst, _: usize) -> &[VReg] {
-        if let Terminator::Jump { arguments, .. } = &self.block(block).terminator { arguments } else { &[] }
-    }
-
-    fn inst_operands(&self, inst: Inst) -> &[Operand] {
-        &self.instructions[inst.index()].operands
-    }
-
-    fn inst_clobbers(&self, inst: Inst) -> PRegSet {
-        self.instructions[inst.index()].clobbers
-    }
-
-    fn num_vregs(&self) -> usize {
-        self.routine.registers
-    }
-
-    fn spillslot_size(&self, _: RegClass) -> usize {
-        1
-    }
-
-    fn is_block_cold(&self, block: regalloc2::Block) -> bool {
-        self.block(block).is_cold
     }
 }

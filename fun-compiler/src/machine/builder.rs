@@ -4,9 +4,10 @@ use super::ir::{
     Address, Base, Binary, Block, BlockId, Call, Callee, Condition, Convention, Instruction, Operand,
     Routine, Symbol, Terminator, Unary, Width,
 };
+use super::operands::Role;
 use crate::abi::{self, Field, Helper};
 use crate::ir::Comparison;
-use crate::support::IdVec;
+use crate::support::{IdVec, Map};
 use crate::target::Registers;
 use regalloc2::{PReg, RegClass, VReg};
 
@@ -179,6 +180,48 @@ impl Builder {
             let results = vec![(result, host.results[0])];
             Instruction::Call(Call { callee: Callee::Helper(helper), arguments, results, owned: Vec::new() })
         })
+    }
+
+    /// Copies in the body of `routine`, which makes no tail call and knows nothing of its frame, in place of a call.
+    pub fn include(&mut self, routine: &Routine, arguments: &[(VReg, PReg)], results: &[(VReg, PReg)]) {
+        let in_register = |values: &[(VReg, PReg)], wanted: PReg| {
+            values.iter().find(|value| value.1 == wanted).expect("builder: the conventions agree").0
+        };
+        let mut renamed: Map<VReg, VReg> = Map::default();
+        if let Some(Instruction::Parameters(parameters)) = routine.blocks[BlockId(0)].instructions.first() {
+            renamed.extend(
+                parameters.iter().map(|&(parameter, register)| (parameter, in_register(arguments, register))),
+            );
+        }
+        let done = self.block_with(results.iter().map(|result| result.0).collect());
+        let (first_block, first_register) = (self.blocks.next_id(), self.count);
+        self.count += routine.registers;
+        self.jump(first_block, &[]);
+        let rename = &mut |register: VReg, _| {
+            renamed
+                .get(&register)
+                .copied()
+                .unwrap_or(VReg::new(first_register + register.vreg(), register.class()))
+        };
+        for block in routine.blocks.values() {
+            let mut terminator = block.terminator.map(rename);
+            terminator.targets_mut().into_iter().for_each(|target| target.0 += first_block.0);
+            if let Terminator::Leave { values, .. } = &terminator {
+                terminator = Terminator::Jump {
+                    to: done,
+                    arguments: results.iter().map(|result| in_register(values, result.1)).collect(),
+                };
+            }
+            let instructions = block
+                .instructions
+                .iter()
+                .filter(|instruction| !matches!(instruction, Instruction::Parameters(_)));
+            let instructions = instructions.map(|instruction| instruction.map(rename)).collect();
+            let parameters =
+                block.parameters.iter().map(|&parameter| rename(parameter, Role::Output)).collect();
+            self.blocks.push(Block { parameters, instructions, terminator, is_cold: block.is_cold });
+        }
+        self.switch_to(done);
     }
 
     /// Puts a small cell on the free list at `list`.

@@ -58,7 +58,9 @@ pub fn emit(
 
 /// In instructions of the machine IR. Saving and restoring a register counts as one.
 fn size(routine: &Allocated) -> usize {
-    routine.frame.saved.len() + routine.blocks.values().map(|block| block.steps.len() + 1).sum::<usize>()
+    routine.frame.saved.len()
+        + routine.blocks.values().map(|block| block.steps.len() + 1).sum::<usize>()
+        + MOST_COPIED_STEPS * routine.blocks.len()
 }
 
 fn function(out: &mut Writer, symbol: &str, write: impl FnOnce(&mut Writer)) {
@@ -87,6 +89,8 @@ fn constant(text: &mut String, id: DataId, data: &Data) {
         let _ = writeln!(text, "\t.ascii \"{}\"", line.iter().map(escape).collect::<String>());
     }
 }
+
+const MOST_COPIED_STEPS: usize = 3;
 
 struct RoutineWriter<'a> {
     routine: &'a Allocated,
@@ -123,17 +127,52 @@ impl<'a> RoutineWriter<'a> {
         self.isa.prologue(out);
         let mut order: Vec<BlockId> = blocks.ids().filter(|&id| self.destinations[id] == id).collect();
         order.sort_by_key(|&id| blocks[id].is_cold);
+        let mut is_loop_start: IdVec<BlockId, bool> = blocks.ids().map(|_| false).collect();
+        for &id in order.iter().filter(|&&id| !blocks[id].is_cold) {
+            let targets = self
+                .copied_after(id, None)
+                .map_or(&blocks[id], |copied| &blocks[copied])
+                .terminator
+                .successors();
+            targets
+                .into_iter()
+                .map(|to| self.destinations[to])
+                .filter(|&to| to <= id)
+                .for_each(|to| is_loop_start[to] = true);
+        }
         for (position, &id) in order.iter().enumerate() {
+            if is_loop_start[id] {
+                out.line(".p2align 4,,10");
+            }
             out.label(self.label(id));
-            for step in &blocks[id].steps {
+            let next = order.get(position + 1).copied();
+            let copied = self.copied_after(id, next);
+            for step in [id].into_iter().chain(copied).flat_map(|block| &blocks[block].steps) {
                 match step {
                     Step::Copy { to, from } => self.isa.copy(out, *to, *from),
                     Step::Instruction(Instruction::Call(call)) => self.call(out, call, &[]),
                     Step::Instruction(instruction) => self.isa.instruction(out, instruction),
                 }
             }
-            self.terminator(out, &blocks[id].terminator, order.get(position + 1).copied());
+            self.terminator(out, &blocks[copied.unwrap_or(id)].terminator, next);
         }
+    }
+
+    /// A short test or return that is written in place of the jump to it. So a loop ends with its test.
+    fn copied_after(&self, id: BlockId, next: Option<BlockId>) -> Option<BlockId> {
+        let blocks = &self.routine.blocks;
+        let Terminator::Jump { to, .. } = blocks[id].terminator else { return None };
+        let (to, is_simple) = (
+            self.destinations[to],
+            |step: &Step| !matches!(step, Step::Instruction(instruction) if !instruction.is_pure()),
+        );
+        let ends_well = match blocks[to].terminator {
+            Terminator::Branch { .. } => to < id,
+            Terminator::Leave { .. } => self.routine.frame.saved.is_empty(),
+            _ => false,
+        };
+        let is_short = blocks[to].steps.len() <= MOST_COPIED_STEPS && blocks[to].steps.iter().all(is_simple);
+        (ends_well && is_short && !blocks[id].is_cold && Some(to) != next).then_some(to)
     }
 
     fn terminator(&self, out: &mut Writer, terminator: &Terminator<Location>, next: Option<BlockId>) {
@@ -148,6 +187,13 @@ impl<'a> RoutineWriter<'a> {
             Terminator::Jump { to, .. } => go_to(out, to),
             Terminator::Branch { condition, then, otherwise } if is_next(then) => {
                 isa.branch(out, condition.negated(), &self.label(otherwise));
+            }
+            // Of two jumps, the one back into a loop is the one to take first.
+            Terminator::Branch { condition, then, otherwise }
+                if !is_next(otherwise) && self.destinations[otherwise] < self.destinations[then] =>
+            {
+                isa.branch(out, condition.negated(), &self.label(otherwise));
+                go_to(out, then);
             }
             Terminator::Branch { condition, then, otherwise } => {
                 isa.branch(out, condition, &self.label(then));

@@ -5,8 +5,8 @@
 use super::allocate::Allocated;
 use super::builder::Builder;
 use super::ir::{
-    Address, Base, Binary, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine, RoutineId,
-    Terminator,
+    Address, Base, Binary, Block, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine,
+    RoutineId, Terminator,
 };
 use super::stack::{Need, Needs, Uses};
 use crate::abi::{self, Field};
@@ -66,7 +66,7 @@ impl Gate {
 pub fn routine(
     entry: &Entry,
     parameters: &[TypeId],
-    target: RoutineId,
+    (target, body): (RoutineId, &Routine),
     needs: &Needs,
     registers: &'static Registers,
 ) -> Routine {
@@ -108,6 +108,13 @@ pub fn routine(
     let results: Vec<VReg> = entry.results.iter().map(|&ty| code.fresh(class(ty))).collect();
     let (returned, trapped) = (code.block(), code.block());
     code.receive(&results, |code, results| {
+        let makes_tail_call = |block: &Block<VReg>| {
+            matches!(block.terminator, Terminator::Leave { how: Leave::TailCall(_), .. })
+        };
+        // So a small export is one C function.
+        if uses == Uses::Nothing && !body.blocks.values().any(makes_tail_call) {
+            return code.include(body, &arguments, &results);
+        }
         let call = Call { callee: Callee::Routine(target), arguments, results, owned: Vec::new() };
         if uses == Uses::Nothing {
             return code.push(Instruction::Call(call));

@@ -2,6 +2,7 @@
 
 mod allocate;
 mod builder;
+mod constraints;
 mod emit;
 mod frame_table;
 mod gate;
@@ -51,7 +52,8 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     // How an export is entered depends on the frames and registers of all that it can reach.
     let needs = calls.needs(&allocated);
     let gates = program.0.entries.iter().zip(entries).map(|(entry, (target, parameters))| {
-        let mut routine = gate::routine(entry, &parameters, target, &needs, isa.registers());
+        let mut routine =
+            gate::routine(entry, &parameters, (target, &routines[target]), &needs, isa.registers());
         tidy::tidy(&mut routine);
         let id = allocated.push(allocate(&routine));
         Gate::new(entry, id, &allocated[id], needs.of(target), options)

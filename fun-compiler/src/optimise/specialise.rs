@@ -48,6 +48,11 @@ impl Specialiser {
         &self.is_fixed
     }
 
+    /// Whether it only calls itself in tail position, so that a copy is a join point.
+    pub fn is_loop(&self) -> bool {
+        self.is_fixed.last() == Some(&true)
+    }
+
     /// Takes a copy of the definition, and returns one with the same parameters that is not recursive.
     pub fn make_local(
         &self,
@@ -74,12 +79,7 @@ impl Specialiser {
             .zip(&self.is_fixed)
             .map(|(&var, &is_fixed)| if is_fixed { var } else { tables.fresh_like(var) })
             .collect();
-        let local = Definition {
-            id,
-            parameters: changing(&inner),
-            returns: self.is_fixed.last() == Some(&false),
-            body,
-        };
+        let local = Definition { id, parameters: changing(&inner), returns: !self.is_loop(), body };
         let start = End::Call { definition: id, arguments: changing(&outer) };
         (outer, Statement { steps: vec![Step::Local(vec![local])], end: start })
     }

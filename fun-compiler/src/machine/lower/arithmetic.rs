@@ -25,6 +25,13 @@ impl Lowering<'_, '_> {
             (Binary::Subtract, left, Operand::Immediate(value)) => {
                 self.code.binary(Binary::Add, left, value.wrapping_neg())
             }
+            // A shift and a subtraction take less time than a multiplication.
+            (Binary::Multiply, left, Operand::Immediate(factor @ 7..=1023))
+                if (factor as u64 + 1).is_power_of_two() =>
+            {
+                let shifted = self.code.binary(Binary::ShiftLeft, left, i64::from(factor.trailing_ones()));
+                self.code.binary(Binary::Subtract, shifted, left)
+            }
             (Binary::And, left, Operand::Immediate(mask)) => {
                 let result = self.code.binary(Binary::And, left, mask);
                 self.low_bits.insert(result, (left, mask));
@@ -43,6 +50,9 @@ impl Lowering<'_, '_> {
                     self.low_bits.insert(result, (left, (divisor.unsigned_abs() - 1) as i64));
                 }
                 result
+            }
+            Value::Int(divisor @ 1..) if self.facts.is_multiple(divisor as u64, left) => {
+                self.code.binary(Binary::ShiftRight, left, i64::from(divisor.trailing_zeros()))
             }
             Value::Int(divisor) if divisor != 0 => quotient_by(&mut self.code, left, divisor),
             _ => {

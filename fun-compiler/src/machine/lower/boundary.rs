@@ -3,8 +3,7 @@
 use super::Lowering;
 use crate::abi::{Field, Helper};
 use crate::core_s::{Program, Step};
-use crate::ir::{Comparison, Primitive, SiteId, TypeId, Var};
-use crate::machine::builder::compare_unsigned;
+use crate::ir::{Primitive, SiteId, TypeId, Var};
 use crate::machine::ir::{Address, Binary, Instruction, Operand, Unary, Width};
 use crate::machine::plan::{Routines, walk};
 use crate::support::{IdSet, Set};
@@ -103,7 +102,7 @@ impl Lowering<'_, '_> {
             _ => (Width::Word, 3),
         };
         let [address, length, index] = [0, 1, 2].map(|position| self.register(arguments[position]));
-        self.trap_out_of_bounds_if(compare_unsigned(length, Comparison::LessOrEqual, index), site);
+        self.check_bounds(index.into(), length, site);
         (Address::at(address, 0).indexed(index, shift), width)
     }
 }

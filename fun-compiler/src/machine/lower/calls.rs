@@ -174,6 +174,7 @@ impl<'a> Lowering<'a, '_> {
             code.switch_to(next);
         });
         lent.into_iter().for_each(|var| self.drop(var));
+        self.facts = Default::default();
         (results, landings)
     }
 

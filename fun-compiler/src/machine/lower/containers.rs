@@ -1,9 +1,10 @@
 //! `Ref`s and arrays: the cells that change.
 
+use super::facts::Fact;
 use super::{Lowering, Value};
 use crate::abi::{self, Helper, Trap, cell};
-use crate::ir::{Comparison, SiteId, Var};
-use crate::machine::builder::{compare, compare_unsigned};
+use crate::ir::{Comparison, Primitive, SiteId, Var};
+use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Binary, Change, Instruction, Width};
 use crate::machine::layout::{Representation, Shape};
 use regalloc2::VReg;
@@ -64,7 +65,13 @@ impl Lowering<'_, '_> {
     /// Of an array or a string.
     pub(super) fn length(&mut self, container: Var) -> VReg {
         let container = self.register(container);
-        self.code.load(Address::at(container, cell::LENGTH))
+        let (primitive, operands) = (Primitive::ArrayLength, [Some(container.into()), None]);
+        let result = self
+            .facts
+            .result_of(primitive, operands)
+            .unwrap_or_else(|| self.code.load(Address::at(container, cell::LENGTH)));
+        self.facts.add(Fact::Computed { primitive, operands, result });
+        result
     }
 
     /// Checks the bounds of an array or a string.
@@ -77,7 +84,7 @@ impl Lowering<'_, '_> {
     ) -> Address<VReg> {
         let (length, shift) = (self.length(container), if of == Representation::Byte { 0 } else { 3 });
         let position = self.operand(index);
-        self.trap_out_of_bounds_if(compare_unsigned(length, Comparison::LessOrEqual, position), site);
+        self.check_bounds(position, length, site);
         let container = self.register(container);
         match self.value(index) {
             Value::Int(index @ 0..0x100_0000) => {

@@ -13,6 +13,7 @@ mod boundary;
 mod calls;
 mod cells;
 mod containers;
+mod facts;
 mod ownership;
 mod primitives;
 mod release;
@@ -20,6 +21,7 @@ mod returns;
 mod statements;
 mod switch;
 
+use self::facts::Facts;
 use self::ownership::{BLANK, Hold, Ownership};
 use super::builder::Builder;
 use super::ir::{
@@ -193,6 +195,7 @@ struct Lowering<'a, 's> {
     values: Map<Var, Value>,
     /// The cells that the path being lowered holds.
     cells: Ownership,
+    facts: Facts,
     joins: Map<DefId, Join>,
     class: Class,
     /// In a definition, the block to which its calls of itself jump.
@@ -226,6 +229,7 @@ impl<'a, 's> Lowering<'a, 's> {
             source: task.source,
             values: Map::default(),
             cells: Ownership::default(),
+            facts: Facts::default(),
             joins: Map::default(),
             class: task.class,
             start: None,
@@ -326,9 +330,9 @@ impl<'a, 's> Lowering<'a, 's> {
     fn each_path<P>(&mut self, mut paths: Vec<P>, mut lower: impl FnMut(&mut Self, P)) {
         let last = paths.pop();
         for path in paths {
-            let cells = self.cells.clone();
+            let state = (self.cells.clone(), self.facts.clone());
             lower(self, path);
-            self.cells = cells;
+            (self.cells, self.facts) = state;
         }
         last.into_iter().for_each(|path| lower(self, path));
     }

@@ -1,11 +1,12 @@
 //! Chooses the code for each primitive.
 
+use super::facts::Fact;
 use super::ownership::Known;
 use super::{Lowering, Value};
 use crate::abi::{Field, Helper, Trap};
 use crate::ir::{Comparison, Primitive, SiteId, Var};
 use crate::machine::builder::compare_unsigned;
-use crate::machine::ir::{Address, Binary, Condition, FloatBinary, Instruction, Unary, Width};
+use crate::machine::ir::{Address, Binary, Condition, FloatBinary, Instruction, Operand, Unary, Width};
 use crate::machine::layout::Representation;
 use regalloc2::{RegClass, VReg};
 
@@ -17,6 +18,33 @@ impl Lowering<'_, '_> {
         site: Option<SiteId>,
         arguments: &[Var],
     ) {
+        let operands = self.repeatable_operands(primitive, arguments);
+        if let Some(result) = operands.and_then(|operands| self.facts.result_of(primitive, operands)) {
+            return self.bind(var, result);
+        }
+        self.run_primitive(var, primitive, site, arguments);
+        if let (Some(operands), Value::Register(result)) = (operands, self.value(var)) {
+            self.facts.add(Fact::Computed { primitive, operands, result });
+        }
+    }
+
+    /// A division that has not trapped once does not trap again.
+    fn repeatable_operands(
+        &self,
+        primitive: Primitive,
+        arguments: &[Var],
+    ) -> Option<[Option<Operand<VReg>>; 2]> {
+        let operand = |index: usize| match arguments.get(index).map(|&argument| self.value(argument)) {
+            Some(Value::Register(register)) => Some(Some(Operand::Register(register))),
+            Some(Value::Int(value)) => Some(Some(Operand::Immediate(value))),
+            Some(Value::Float(value)) => Some(Some(Operand::Immediate(value.to_bits() as i64))),
+            Some(Value::Static(_) | Value::Exit(_) | Value::Return | Value::Hole) => None,
+            None => Some(None),
+        };
+        (primitive.is_arithmetic() && arguments.len() <= 2).then(|| Some([operand(0)?, operand(1)?]))?
+    }
+
+    fn run_primitive(&mut self, var: Var, primitive: Primitive, site: Option<SiteId>, arguments: &[Var]) {
         use Primitive as P;
         let result = match primitive {
             P::Add => self.arithmetic(Binary::Add, arguments[0], arguments[1]),
@@ -110,6 +138,12 @@ impl Lowering<'_, '_> {
             }
         };
         self.bind(var, result);
+    }
+
+    pub(super) fn check_bounds(&mut self, index: Operand<VReg>, length: VReg, site: Option<SiteId>) {
+        if self.facts.add(Fact::InBounds { index, length }) {
+            self.trap_out_of_bounds_if(compare_unsigned(length, Comparison::LessOrEqual, index), site);
+        }
     }
 
     pub(super) fn trap_out_of_bounds_if(&mut self, condition: Condition<VReg>, site: Option<SiteId>) {

@@ -1,5 +1,6 @@
 //! The walk over a routine's statements: steps, tests and join points.
 
+use super::facts::{Fact, Facts};
 use super::ownership::Hold;
 use super::{Join, Lowering, Value};
 use crate::abi::{Field, cell};
@@ -25,7 +26,7 @@ impl<'a> Lowering<'a, '_> {
         for (definition, parameters) in joins.into_iter().rev() {
             let Join { block, cells, holds } = self.joins[&definition.id].clone();
             self.code.switch_to(block);
-            self.cells = Rc::unwrap_or_clone(cells);
+            (self.cells, self.facts) = (Rc::unwrap_or_clone(cells), Facts::default());
             for ((&var, register), hold) in definition.parameters.iter().zip(parameters).zip(holds) {
                 self.bind_as(var, register, hold);
             }
@@ -64,6 +65,11 @@ impl<'a> Lowering<'a, '_> {
                 let block = self.code.provided(condition);
                 self.each_path(vec![(None, then), (Some(block), otherwise)], |lowering, (block, body)| {
                     block.into_iter().for_each(|block| lowering.code.switch_to(block));
+                    if let Condition::Bits { value, mask, are_zero } = condition
+                        && are_zero == block.is_none()
+                    {
+                        lowering.facts.add(Fact::Multiple { value, mask });
+                    }
                     lowering.statement(body);
                 });
             }

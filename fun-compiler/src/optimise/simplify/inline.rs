@@ -165,6 +165,9 @@ impl Simplifier<'_> {
     fn largest_copy(&self, candidate: &Candidate, arguments: &[Var]) -> usize {
         let arguments: Vec<Var> = arguments.iter().map(|&argument| self.resolve(argument)).collect();
         if let Some(specialiser) = &candidate.specialiser {
+            if candidate.has_one_call && specialiser.is_loop() {
+                return SPECIALISED;
+            }
             let mut fixed = arguments.iter().zip(specialiser.is_fixed()).filter(|&(_, &is_fixed)| is_fixed);
             return if fixed.any(|(&argument, _)| self.is_known_object(argument)) { SPECIALISED } else { 0 };
         }
