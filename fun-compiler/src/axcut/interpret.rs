@@ -1,7 +1,7 @@
 //! The interpreter of AxCut: a machine with one register for each variable, and a stack of frames.
 //!
-//! A routine saves a register before it first writes it, and leaving the routine puts back what it
-//! saved. A counted value is taken out of its register when it is used up.
+//! A routine saves a register that a routine below it still holds a value in, and leaving the routine
+//! puts back what it saved. A counted value is taken out of its register when it is used up.
 
 use super::Program;
 use crate::abi::Trap;
@@ -25,7 +25,7 @@ pub fn interpret(
         world: World::new(output, limits),
         stack_bytes: limits.stack_bytes,
         definitions: vec![None; program.tables.titles.len()].into(),
-        registers: vec![Register::default(); program.tables.variables.len()].into(),
+        registers: vec![None; program.tables.variables.len()].into(),
         saved: Vec::new(),
         frames: Vec::new(),
         arguments: Vec::new(),
@@ -46,20 +46,21 @@ struct Machine<'p, 'o> {
     world: World<'o, Closure<'p>>,
     stack_bytes: usize,
     definitions: IdVec<DefId, Option<&'p Definition>>,
-    registers: IdVec<Var, Register>,
+    registers: IdVec<Var, Option<Register>>,
     /// What the routines on the stack have overwritten, oldest first.
-    saved: Vec<(Var, Register)>,
+    saved: Vec<Register>,
     frames: Vec<Frame<'p>>,
     /// The values on their way to parameters.
     arguments: Vec<Value>,
     running: DefId,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Register {
-    value: Option<Value>,
+    var: Var,
+    value: Value,
     /// How many frames lie below the routine that wrote it.
-    writer: Option<usize>,
+    writer: u32,
 }
 
 struct Frame<'p> {
@@ -121,8 +122,7 @@ impl<'p> Machine<'p, '_> {
 
     fn pay(&mut self) -> Result<(), Halt> {
         self.world.step(|roots| {
-            let saved = self.saved.iter().map(|(_, register)| register);
-            roots.extend(self.registers.values().chain(saved).filter_map(|register| register.value));
+            roots.extend(self.registers.values().flatten().chain(&self.saved).map(|register| register.value));
         })
     }
 
@@ -178,6 +178,7 @@ impl<'p> Machine<'p, '_> {
             self.write(*label, Value::Exit { frame: self.frames.len(), exit });
         }
         self.send(&call.arguments);
+        exits.unwrap_or_default().iter().for_each(|exit| self.registers[exit.label] = None);
         let (parameters, body) = match call.callee {
             Callee::Definition(id) => {
                 let Definition { parameters, body, .. } = self.definition(id);
@@ -222,7 +223,8 @@ impl<'p> Machine<'p, '_> {
         }
         self.running = owner;
         let bytes = size_of_val(&self.frames[..]) + size_of_val(&self.saved[..]);
-        if bytes > self.stack_bytes { Err(Trap::StackOverflow) } else { Ok(()) }
+        let is_too_deep = u32::try_from(self.frames.len()).is_err();
+        if bytes > self.stack_bytes || is_too_deep { Err(Trap::StackOverflow) } else { Ok(()) }
     }
 
     fn resume(&mut self, frame: usize, exit: u32) -> &'p [Clause] {
@@ -236,8 +238,8 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn restore(&mut self, length: usize) {
-        for (var, register) in self.saved.drain(length..).rev() {
-            self.registers[var] = register;
+        for register in self.saved.drain(length..).rev() {
+            self.registers[register.var] = Some(register);
         }
     }
 
@@ -256,16 +258,14 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn write(&mut self, var: Var, value: Value) {
-        let writer = Some(self.frames.len());
-        let old = std::mem::replace(&mut self.registers[var], Register { value: Some(value), writer });
-        if old.writer != writer {
-            self.saved.push((var, old));
-        }
+        let writer = self.frames.len() as u32;
+        let old = self.registers[var].replace(Register { var, value, writer });
+        self.saved.extend(old.filter(|old| old.writer < writer));
     }
 
     fn read(&self, var: Var) -> Value {
         match self.registers[var] {
-            Register { value: Some(value), writer: Some(writer) } if writer == self.frames.len() => value,
+            Some(register) if register.writer as usize == self.frames.len() => register.value,
             _ => stuck("a variable is unbound or used up"),
         }
     }
@@ -273,7 +273,7 @@ impl<'p> Machine<'p, '_> {
     fn take(&mut self, var: Var) -> Value {
         let value = self.read(var);
         if self.program.places.variables[var].is_counted() {
-            self.registers[var].value = None;
+            self.registers[var] = None;
         }
         value
     }
