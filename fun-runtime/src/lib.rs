@@ -50,7 +50,10 @@ pub mod __private {
     pub use crate::call::{Pair, Site, call, or_abort, or_panic};
     pub use crate::context::Context;
     pub use crate::export::Registration;
-    pub use crate::limits::{allocations, live_cells, ration_large_allocations};
+    pub use crate::heap::HeapFault;
+    pub use crate::limits::{
+        allocations, end_quarantine, live_cells, ration_large_allocations, start_quarantine,
+    };
     pub use crate::value::Word;
     pub use fun_macro::{fun, include_fun};
     pub use inventory::submit;

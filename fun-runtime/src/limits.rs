@@ -2,6 +2,7 @@
 
 use crate::abi::Field;
 use crate::context::Context;
+use crate::heap::HeapFault;
 
 pub const DEFAULT_STACK_LIMIT: usize = 1 << 30;
 pub const DEFAULT_HEAP_LIMIT: usize = DEFAULT_STACK_LIMIT.saturating_mul(4);
@@ -55,4 +56,19 @@ pub fn allocations() -> u64 {
 pub fn ration_large_allocations(count: u64) {
     Context::current()
         .with_heap(|heap, _| heap.most_large_allocations = heap.large_allocations.saturating_add(count));
+}
+
+/// From now on this thread poisons the large cells that it frees, and holds back the last `bytes` of them.
+/// In code compiled with `check_heap`, every cell is large.
+pub fn start_quarantine(bytes: usize) {
+    Context::current().with_heap(|heap, _| heap.quarantine.start(bytes));
+}
+
+/// Frees the cells that are held back.
+///
+/// # Errors
+///
+/// The first misuse of one since [`start_quarantine`].
+pub fn end_quarantine() -> Result<(), HeapFault> {
+    Context::current().with_heap(|heap, _| heap.quarantine.end())
 }

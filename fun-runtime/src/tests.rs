@@ -2,6 +2,7 @@
 
 use crate::abi::{CELL_WORDS, FREE_LISTS_OFFSET, Field, HELPERS_OFFSET, Helper, Trap, WORD};
 use crate::context::Context;
+use crate::heap::HeapFault;
 use crate::helpers::Function;
 use crate::{heap_limit, limits, live_bytes, set_heap_limit, set_stack_limit};
 
@@ -263,4 +264,42 @@ fn strings() {
         assert_eq!([number, letter, both].map(take_string), ["-12", "α", "-12α"]);
         assert_eq!(live_bytes(), 0);
     });
+}
+
+/// Frees a large cell under quarantine, lets `afterwards` misuse it, and gives what the quarantine saw.
+fn misuse(afterwards: fn(u64)) -> Result<(), HeapFault> {
+    let run = move || {
+        limits::start_quarantine(1000);
+        let cell = helper(Helper::AllocateLarge, 3, 1, 0);
+        store(link(cell), 7);
+        helper(Helper::FreeLarge, cell, 0, 0);
+        afterwards(cell);
+        assert_eq!(live_bytes(), 0);
+        limits::end_quarantine()
+    };
+    std::thread::spawn(run).join().unwrap()
+}
+
+#[test]
+fn the_quarantine_catches_a_use_after_free() {
+    assert_eq!(misuse(|cell| assert_ne!(load(link(cell)), 7)), Ok(()));
+    assert_eq!(misuse(|cell| store(link(cell), 7)), Err(HeapFault::UseAfterFree));
+    let retain = |cell| store(cell as *mut u64, load(cell as *mut u64) + 1);
+    assert_eq!(misuse(retain), Err(HeapFault::UseAfterFree));
+}
+
+#[test]
+fn the_quarantine_catches_a_double_release() {
+    assert_eq!(misuse(|cell| _ = helper(Helper::FreeLarge, cell, 0, 0)), Err(HeapFault::DoubleRelease));
+    let release = |cell| store(cell as *mut u64, load(cell as *mut u64) - 1);
+    assert_eq!(misuse(release), Err(HeapFault::DoubleRelease));
+}
+
+#[test]
+fn a_cell_is_checked_when_newer_ones_push_it_out_of_quarantine() {
+    let write_and_go_on = |cell| {
+        store(link(cell), 7);
+        (0..100).for_each(|_| _ = helper(Helper::FreeLarge, helper(Helper::AllocateLarge, 3, 1, 0), 0, 0));
+    };
+    assert_eq!(misuse(write_and_go_on), Err(HeapFault::UseAfterFree));
 }

@@ -4,13 +4,16 @@
 //! applies to that. It never calls the global allocator, which might call Fun.
 
 mod chunks;
+mod quarantine;
 mod sweep;
 
 pub use chunks::Run;
+pub use quarantine::HeapFault;
 
 use crate::abi::{CELL_LARGE_COUNTED, CELL_LARGE_WORDS, LARGEST_SMALL_CELL, WORD};
 use crate::system;
 use chunks::{Chunks, RUN};
+use quarantine::Quarantine;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -41,6 +44,7 @@ pub struct Heap {
     pub large_allocations: u64,
     /// A large allocation fails, as if at the limit, when `large_allocations` has reached this.
     pub most_large_allocations: u64,
+    pub quarantine: Quarantine,
     pub limit: usize,
     /// A quarter more than the most that a sweep has had to leave, so growth pays for each sweep.
     sweep_above: usize,
@@ -57,6 +61,7 @@ impl Heap {
             large: Usage { cells: 0, bytes: 0 },
             large_allocations: 0,
             most_large_allocations: u64::MAX,
+            quarantine: Quarantine::new(),
             limit,
             sweep_above: FIRST_SWEEP,
             tidy_above_chunks: SPARE_CHUNKS,
@@ -114,12 +119,8 @@ impl Heap {
     ///
     /// `cell` came from this heap's `allocate_large`, and is not used again.
     pub unsafe fn free_large(&mut self, cell: usize) {
-        // SAFETY: the caller's promise; nothing has changed the size in the prefix.
-        let layout = unsafe {
-            let layout = large_layout(*(cell.wrapping_add_signed(CELL_LARGE_WORDS) as *const u64));
-            System.dealloc((cell - PREFIX) as *mut u8, layout);
-            layout
-        };
+        // SAFETY: the caller's promise.
+        let Some(layout) = (unsafe { self.quarantine.free(cell) }) else { return };
         self.large.cells -= 1;
         self.large.bytes -= layout.size();
         // The room that it leaves goes back to `malloc`, so it does not put off the next sweep.
