@@ -6,8 +6,10 @@ use crate::core::{Core, CoreV, Translation};
 use crate::core_r::Wrap;
 use crate::options::{Options, Pass};
 use crate::support::{IdSet, on_large_stack};
-use crate::{axcut, core, core_r, core_s, kernel, machine, mono, optimise, shrink};
+use crate::{axcut, core, core_r, core_s, kernel, mono, optimise, shrink};
 use std::fmt::Display;
+
+pub use crate::machine::assemble;
 
 /// A form that a program takes on its way to native code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,7 +40,7 @@ pub fn emit(program: &mono::Program, stage: Stage, options: &Options) -> String 
         Stage::CoreR => core_r::print(&to_core_r(program, options)),
         Stage::CoreS => core_s::print(&to_core_s(program, options)),
         Stage::AxCut => axcut::print(&to_axcut(program, options)),
-        Stage::Assembly => machine::assemble(&to_axcut(program, options), options),
+        Stage::Assembly => assemble(&to_axcut(program, options), options),
     })
 }
 

@@ -20,3 +20,15 @@ pub const RESERVED: [&str; 28] = [
     "exit", "true", "false", "fn", "try", "catch", "raise", "exception", "lazy", "pub", "extern", "use", "const",
     "type",
 ];
+
+/// What the parser alone finds wrong with a text.
+pub fn syntax_errors(text: &str) -> Vec<crate::Diagnostic> {
+    crate::support::on_large_stack(|| match Stream::new(lex(text)) {
+        Ok(stream) => {
+            let mut errors = Vec::new();
+            parse(&stream, &mut ast::Module::default(), &mut errors);
+            errors
+        }
+        Err(errors) => errors,
+    })
+}

@@ -1,0 +1,106 @@
+//! The child process that calls native code, so that a crash or a hang costs only itself.
+//!
+//! It reads a file with one [`Call`] to a line. After each call's output it writes the ending and what
+//! is wrong with the heap, each followed, as the output is, by `SEPARATOR`.
+
+use crate::behaviour::SITE;
+use fun_runtime::__private::{Site, allocations, end_quarantine, ration_large_allocations, start_quarantine};
+use fun_runtime::{Export, Signature, Type, Value};
+use libloading::Library;
+use std::error::Error;
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+
+/// No UTF-8 has this byte.
+pub(crate) const SEPARATOR: u8 = 0xff;
+/// Of processor time, for one call.
+const SECONDS: libc::time_t = 2;
+const MEMORY: usize = 64 << 20;
+const MOST_SITES: u32 = 1 << 14;
+
+/// A call of a `main`.
+pub(crate) struct Call {
+    pub symbol: String,
+    pub arguments: [i64; 2],
+    /// Makes an allocation fail: this one, modulo the number that the last call without a ration made.
+    pub ration: Option<u64>,
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let (Self { symbol, arguments: [a, b], .. }, ration) =
+            (self, self.ration.map(|ration| format!(" {ration}")));
+        writeln!(formatter, "{symbol} {a} {b}{}", ration.unwrap_or_default())
+    }
+}
+
+impl Call {
+    fn parse(line: &str) -> Option<Self> {
+        let mut words = line.split(' ');
+        let (symbol, a, b) =
+            (words.next()?.to_owned(), words.next()?.parse().ok()?, words.next()?.parse().ok()?);
+        Some(Self { symbol, arguments: [a, b], ration: words.next().and_then(|ration| ration.parse().ok()) })
+    }
+}
+
+/// Makes the calls that the file `calls` lists, to the shared object `library`.
+///
+/// # Errors
+///
+/// If either file is not as the tester writes it.
+pub fn execute(library: &Path, calls: &Path) -> Result<(), Box<dyn Error>> {
+    let calls: Option<Vec<_>> = std::fs::read_to_string(calls)?.lines().map(Call::parse).collect();
+    let calls = calls.ok_or("the list of calls is malformed")?;
+    let sites: &[Site] = (0..MOST_SITES).map(|number| (SITE, number)).collect::<Vec<_>>().leak();
+    // SAFETY: the object holds only generated code, which has no initialisers.
+    let library = unsafe { Library::new(library) }?;
+    for calls in calls.chunk_by(|first, second| first.symbol == second.symbol) {
+        // SAFETY: each symbol is a `main` of two integers, and the library outlives the export.
+        let main = unsafe {
+            let address = *library.get::<*const ()>(calls[0].symbol.as_bytes())?;
+            Export::from_raw(address, Signature::new([Type::I64, Type::I64], Type::I64)).with_sites(sites)
+        };
+        // A thread has its own heap, so one program's damage does not show in the next.
+        let thread = std::thread::scope(|scope| scope.spawn(|| call_each(&main, calls)).join());
+        thread.map_err(|_| "the runtime panicked")??;
+    }
+    Ok(())
+}
+
+fn call_each(main: &Export, calls: &[Call]) -> io::Result<()> {
+    fun_runtime::set_heap_limit(MEMORY);
+    fun_runtime::set_stack_limit(MEMORY);
+    let mut needed = 0;
+    for call in calls {
+        let (bytes_before, allocations_before) = (fun_runtime::live_bytes(), allocations());
+        ration_large_allocations(call.ration.map_or(u64::MAX, |ration| ration % needed.max(1)));
+        start_quarantine(MEMORY);
+        limit_time();
+        let ending = match main.call(&call.arguments.map(Value::I64)) {
+            Ok(Value::I64(result)) => result.to_string(),
+            Ok(other) => format!("{other:?}"),
+            Err(trap) => trap.to_string(),
+        };
+        if call.ration.is_none() {
+            needed = allocations() - allocations_before;
+        }
+        let heap = match end_quarantine() {
+            Err(fault) => fault.to_string(),
+            Ok(()) if fun_runtime::live_bytes() != bytes_before => crate::native::LEAK.to_owned(),
+            Ok(()) => String::new(),
+        };
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(&[&[][..], ending.as_bytes(), heap.as_bytes(), &[]].join(&SEPARATOR))?;
+        stdout.flush()?;
+    }
+    Ok(())
+}
+
+/// Has `SIGPROF` end the process. Unlike the clock, processor time does not depend on the machine's load.
+fn limit_time() {
+    let seconds = |tv_sec| libc::timeval { tv_sec, tv_usec: 0 };
+    let timer = libc::itimerval { it_interval: seconds(0), it_value: seconds(SECONDS) };
+    // SAFETY: the first pointer is valid, and the second may be null.
+    unsafe { libc::setitimer(libc::ITIMER_PROF, &raw const timer, std::ptr::null_mut()) };
+}
