@@ -20,7 +20,13 @@ impl<'a> Lowering<'a, '_> {
             Form::Wrapper => self.value(arguments[0]),
             Form::Cell(shape) => {
                 match arguments.iter().map(|&var| constant_word(self.value(var))).collect() {
-                    Some(words) => Value::Static(self.static_cell(&shape, words)),
+                    Some(words) => {
+                        // The outlook foresees only some constants. A husk may be waiting for this cell.
+                        if self.outlooks.as_ref().is_some_and(|outlooks| !outlooks.constants.contains(var)) {
+                            self.ahead.pass(shape.words);
+                        }
+                        Value::Static(self.static_cell(&shape, words))
+                    }
                     None => self.make_cell(shape, arguments),
                 }
             }
