@@ -1,5 +1,6 @@
 //! What a call of `main` does, and how a stage can disagree about it.
 
+use differential_runner::SITE;
 use fun_compiler::abi::Trap;
 use fun_compiler::interpret::{Failure, Outcome};
 use std::fmt;
@@ -21,9 +22,6 @@ pub struct Fault {
     /// The arguments of the call that shows it, if it takes a call.
     pub call: Option<[i64; 2]>,
 }
-
-/// Stands for the file in a trap's message.
-pub const SITE: &str = "site";
 
 impl Behaviour {
     pub fn interpreted(output: String, outcome: &Outcome) -> Self {

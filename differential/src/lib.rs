@@ -3,7 +3,6 @@
 
 mod behaviour;
 mod campaign;
-pub mod execute;
 mod generate;
 mod marked;
 mod native;

@@ -1,7 +1,7 @@
 //! Runs the differential tester for as long as it is asked to.
 
 use clap::Parser;
-use differential::{Campaign, HOST, Platform, Program, Report, execute};
+use differential::{Campaign, HOST, Platform, Program, Report};
 use fun_compiler::Target;
 use std::error::Error;
 use std::path::PathBuf;
@@ -31,12 +31,13 @@ struct Arguments {
     /// A C compiler for the target [default: cc, or ARCHITECTURE-linux-gnu-gcc]
     #[arg(long, value_name = "COMMAND")]
     assembler: Option<String>,
-    /// Starts this binary as built for the target, such as `qemu-aarch64 -L ROOT /PATH/differential`
+    /// Starts the runner as built for the target, as in `qemu-aarch64 -L ROOT /PATH/differential-runner`
     #[arg(long, value_name = "COMMAND")]
     runner: Option<String>,
     /// Print the programs instead of testing them
     #[arg(long)]
     print: bool,
+    /// Act as the runner
     #[arg(long, hide = true, num_args = 2)]
     execute: Vec<PathBuf>,
 }
@@ -51,7 +52,7 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
     let seeds = arguments.seed..arguments.seed.saturating_add(arguments.count);
     if let [library, calls] = &arguments.execute[..] {
-        execute::execute(library, calls)?;
+        differential_runner::execute(library, calls)?;
         return Ok(ExitCode::SUCCESS);
     }
     if arguments.print {
@@ -87,7 +88,7 @@ fn platform(arguments: &Arguments) -> Result<Platform, Box<dyn Error>> {
     let words = |command: &str| command.split_whitespace().map(str::to_owned).collect();
     let runner = match &arguments.runner {
         Some(command) => words(command),
-        None if is_host => vec![std::env::current_exe()?.display().to_string()],
+        None if is_host => vec![std::env::current_exe()?.display().to_string(), "--execute".to_owned()],
         None => return Err(format!("code for `{}` needs a `--runner`", arguments.target).into()),
     };
     let usual = if is_host { "cc".to_owned() } else { format!("{target:?}-linux-gnu-gcc").to_lowercase() };

@@ -1,9 +1,9 @@
 //! Assembles many programs at once, has a child process call them, and judges what they did.
 
 use crate::behaviour::{Behaviour, Fault};
-use crate::execute::{Call, SEPARATOR};
 use crate::generate::Program;
 use crate::stages::{Assembly, Reference};
+use differential_runner::{Call, LEAK, SEPARATOR};
 use fastrand::Rng;
 use fun_compiler::{Target, abi};
 use std::io::{self, Read};
@@ -11,7 +11,6 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-pub(crate) const LEAK: &str = "it leaks";
 /// How often each call of code with `check_heap` is made again, with an allocation that fails.
 const STARVED_CALLS: usize = 4;
 const LONGEST_OUTPUT: u64 = 256 << 20;
@@ -23,7 +22,7 @@ pub struct Platform {
     pub target: Target,
     /// A C compiler for the target, with any arguments.
     pub assembler: Vec<String>,
-    /// A command that starts the tester's binary, as built for the target.
+    /// A command that starts `differential-runner` as built for the target, or `differential --execute`.
     pub runner: Vec<String>,
 }
 
@@ -110,7 +109,7 @@ impl Platform {
         let (calls, complaints) = (library.with_extension("calls"), library.with_extension("errors"));
         std::fs::write(&calls, trials.iter().map(|trial| trial.call.to_string()).collect::<String>())?;
         let mut runner = command(&self.runner);
-        runner.arg("--execute").arg(library).arg(calls).stdout(Stdio::piped());
+        runner.arg(library).arg(calls).stdout(Stdio::piped());
         runner.current_dir(library.parent().expect("the library is in a folder"));
         runner.stderr(std::fs::File::create(&complaints)?);
         let mut child = runner.spawn().map_err(|error| cannot_run(&self.runner, &error))?;

@@ -10,7 +10,7 @@ fn random_programs_do_the_same_in_every_mode() {
     let platform = Platform {
         target: Target::from_triple(HOST).unwrap(),
         assembler: vec!["cc".to_owned()],
-        runner: vec![env!("CARGO_BIN_EXE_differential").to_owned()],
+        runner: vec![env!("CARGO_BIN_EXE_differential").to_owned(), "--execute".to_owned()],
     };
     let report = Campaign { seeds: 0..PROGRAMS, platform, jobs: 2, most_findings: 1 }.run(|_| ()).unwrap();
     if let Some(finding) = report.findings.first() {

@@ -1,9 +1,10 @@
 //! The child process that calls native code, so that a crash or a hang costs only itself.
 //!
+//! It holds no compiler, so it is quick to build for another target.
+//!
 //! It reads a file with one [`Call`] to a line. After each call's output it writes the ending and what
 //! is wrong with the heap, each followed, as the output is, by `SEPARATOR`.
 
-use crate::behaviour::SITE;
 use fun_runtime::__private::{Site, allocations, end_quarantine, ration_large_allocations, start_quarantine};
 use fun_runtime::{Export, Signature, Type, Value};
 use libloading::Library;
@@ -13,15 +14,21 @@ use std::io::{self, Write};
 use std::path::Path;
 
 /// No UTF-8 has this byte.
-pub(crate) const SEPARATOR: u8 = 0xff;
+pub const SEPARATOR: u8 = 0xff;
+/// Stands for the file in a trap's message, whose line is the number of the site.
+pub const SITE: &str = "site";
+/// What is wrong with a heap that holds more after a call than before.
+pub const LEAK: &str = "it leaks";
 /// Of processor time, for one call.
 const SECONDS: libc::time_t = 2;
 const MEMORY: usize = 64 << 20;
 const MOST_SITES: u32 = 1 << 14;
 
 /// A call of a `main`.
-pub(crate) struct Call {
+pub struct Call {
+    /// Its export.
     pub symbol: String,
+    /// What it is given.
     pub arguments: [i64; 2],
     /// Makes an allocation fail: this one, modulo the number that the last call without a ration made.
     pub ration: Option<u64>,
@@ -87,7 +94,7 @@ fn call_each(main: &Export, calls: &[Call]) -> io::Result<()> {
         }
         let heap = match end_quarantine() {
             Err(fault) => fault.to_string(),
-            Ok(()) if fun_runtime::live_bytes() != bytes_before => crate::native::LEAK.to_owned(),
+            Ok(()) if fun_runtime::live_bytes() != bytes_before => LEAK.to_owned(),
             Ok(()) => String::new(),
         };
         let mut stdout = io::stdout().lock();
