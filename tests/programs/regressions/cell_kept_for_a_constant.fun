@@ -1,28 +1,25 @@
 // A matched cell is kept to be reused for one that turns out to be static, and must still be freed.
 //args: 3
 //out: 4
-//out: 0
-//out: 6
+//out: 9
 
-data Box { Empty, Full(n: i64) }
-data Wrapper { Wrap(n: i64) }
-data Holder { Nothing, Hold(wrapper: Wrapper) }
+data Term { Number(n: i64), Function(f: fn(i64) -> i64), Both(left: Term, right: Term) }
 
-def make(n: i64): Box { if n > 10 { make(n - 10) } else if n < 0 { Empty } else { Full(n) } }
-
-def convert(box: Box, rounds: i64): Holder {
-    if rounds > 0 {
-        convert(box, rounds - 1)
-    } else {
-        box.case { Empty => Nothing, Full(n) => if n > 5 { Hold(Wrap(n)) } else { Hold(Wrap(4)) } }
+// Rust can see these closures, so they stay closures.
+pub def convert(term: Term): Term {
+    term.case {
+        Number(n) => if n > 5 { Function(|x| x + n) } else { let one = Number(1); Function(|x| x + value(one, x)) },
+        Function(_) => term,
+        Both(left, right) => Both(convert(left), convert(right)),
     }
 }
 
-def show(holder: Holder) { println_i64(holder.case { Nothing => 0, Hold(Wrap(n)) => n }) }
+def value(term: Term, x: i64): i64 {
+    term.case { Number(n) => n, Function(f) => f(x), Both(left, right) => value(left, x) + value(right, x) }
+}
 
 def main(a: i64): i64 {
-    show(convert(make(a), a));
-    show(convert(make(-a), a));
-    show(convert(make(2 * a), a));
+    println_i64(value(convert(Number(a)), a));
+    println_i64(value(convert(Number(2 * a)), a));
     0
 }
