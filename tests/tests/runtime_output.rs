@@ -58,7 +58,9 @@ fn outputs<const N: usize>(name: &str, flags: [&str; N], body: fn()) -> Option<[
         return None;
     }
     Some(flags.map(|flag| {
-        let mut command = Command::new(std::env::current_exe().unwrap());
+        let mut command = Command::new("env");
+        command.args(std::env::var("FUN_TEST_EMULATOR").unwrap_or_default().split_whitespace());
+        command.arg(std::env::current_exe().unwrap());
         command.args([name, "--exact", flag]).env("FUN_TEST_CHILD", "1").env_remove("RUST_TEST_NOCAPTURE");
         let output = command.output().unwrap();
         assert!(output.status.success(), "{output:?}");

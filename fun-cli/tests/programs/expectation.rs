@@ -20,6 +20,9 @@ pub struct Expectation {
     leaves_cycle: bool,
     allocations: Option<u64>,
     megabytes: Option<u64>,
+    /// Sizes in bytes that some routine, and some frame, must exceed for the program to test what it means to.
+    routine: Option<u64>,
+    frame: Option<u64>,
 }
 
 impl Expectation {
@@ -43,6 +46,8 @@ impl Expectation {
                 "cycle" => expected.leaves_cycle = true,
                 "allocations" => expected.allocations = Some(parse(value, number)?),
                 "megabytes" => expected.megabytes = Some(parse(value, number)?),
+                "routine" => expected.routine = Some(parse(value, number)?),
+                "frame" => expected.frame = Some(parse(value, number)?),
                 _ if !key.is_empty() && key.chars().all(char::is_alphabetic) => {
                     return Err(format!("line {number}: `//{key}` is not an expectation"));
                 }
@@ -92,6 +97,18 @@ impl Expectation {
         demand(outcome.megabytes <= bound, outcome, format!("at most {bound} MB, not {}", outcome.megabytes))
     }
 
+    /// `symbols` gives the output of `nm --size-sort`.
+    pub fn judge_routines(&self, symbols: impl FnOnce() -> Result<String, String>) -> Result<(), String> {
+        let Some(bound) = self.routine else { return Ok(()) };
+        let size = |line: &str| u64::from_str_radix(line.split_once(" t ")?.0, 16).ok();
+        exceed("routine", symbols()?.lines().filter_map(size), bound)
+    }
+
+    pub fn judge_frames(&self, assembly: &str) -> Result<(), String> {
+        let size = |line: &str| line.trim().strip_prefix(".cfi_def_cfa_offset ")?.parse().ok();
+        self.frame.map_or(Ok(()), |bound| exceed("frame", assembly.lines().filter_map(size), bound))
+    }
+
     pub fn judge_leaks(&self, outcome: &Outcome) -> Result<(), String> {
         demand(count(outcome, "live: ")? == 0 || self.leaves_cycle, outcome, "no live cell".to_owned())
     }
@@ -109,6 +126,13 @@ fn parse<T: FromStr>(value: &str, line: usize) -> Result<T, String> {
 fn count(outcome: &Outcome, label: &str) -> Result<u64, String> {
     let count = outcome.err.lines().rev().find_map(|line| line.strip_prefix(label)?.parse().ok());
     count.ok_or_else(|| format!("`--stats` printed no `{label}`"))
+}
+
+fn exceed(what: &str, sizes: impl Iterator<Item = u64>, bound: u64) -> Result<(), String> {
+    match sizes.max().unwrap_or(0) {
+        largest if largest > bound => Ok(()),
+        largest => Err(format!("expected a {what} of over {bound} bytes, but the largest has {largest}")),
+    }
 }
 
 fn judge_status(outcome: &Outcome, status: u8) -> Result<(), String> {

@@ -2,15 +2,20 @@
 //! what it does with what its comments expect. `tests/programs/README.md` describes the comments.
 
 mod expectation;
+mod generated;
+mod machine;
 mod program;
+#[path = "../../../tests/src/bin/runner/main.rs"]
+mod runner;
 #[path = "../support/mod.rs"]
 mod support;
 
 use expectation::Expectation;
 use libtest_mimic::{Arguments, Trial};
+use machine::Machine;
 use program::Program;
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 /// The programs whose `//allocations` bound the compiler meets. The others run for their results alone.
 const BOUNDS_MET: &[&str] = &[
@@ -23,15 +28,13 @@ const BOUNDS_MET: &[&str] = &[
 /// One way to run a program.
 struct Mode {
     name: &'static str,
-    /// What starts `fun`. For another target, this is that target's `fun` in an emulator.
-    command: fn() -> Command,
     flags: &'static [&'static str],
     /// Whether it is fast and lean enough for `//big` programs and `//megabytes` bounds.
     is_fast: bool,
 }
 
 const fn mode(name: &'static str, flags: &'static [&'static str], is_fast: bool) -> Mode {
-    Mode { name, command: support::fun, flags, is_fast }
+    Mode { name, flags, is_fast }
 }
 
 const MODES: &[Mode] = &[
@@ -47,11 +50,21 @@ const MODES: &[Mode] = &[
 ];
 
 fn main() -> ExitCode {
+    if std::env::var_os(machine::AS_RUNNER).is_some() {
+        return runner::main();
+    }
     let programs = program::find_all(Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap());
     for name in BOUNDS_MET {
         assert!(programs.iter().any(|program| program.name == *name), "there is no program {name}");
     }
-    let trials = programs.leak().iter().flat_map(trials).collect();
+    let (written, generated) = (&*programs.leak(), &*generated::all().leak());
+    let on_host = generated.iter().flat_map(|program| trials_on(Machine::Host, program));
+    let emulated = written
+        .iter()
+        .chain(generated)
+        .flat_map(|program| Machine::EMULATED.into_iter().flat_map(|machine| trials_on(machine, program)));
+    let emulated = emulated.map(|trial| trial.with_ignored_flag(true));
+    let trials = written.iter().flat_map(trials).chain(on_host).chain(emulated).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
@@ -73,6 +86,20 @@ fn trials(program: &'static Program) -> Vec<Trial> {
     runs.chain((!expected.is_big).then_some(printed)).collect()
 }
 
+/// Optimised, and at `-O0`. A program that is only checked has none.
+fn trials_on(machine: Machine, program: &'static Program) -> Vec<Trial> {
+    let expected = Expectation::read(&program.source);
+    if expected.as_ref().is_ok_and(|expected| !expected.runs) {
+        return Vec::new();
+    }
+    let size = if expected.is_ok_and(|expected| expected.is_big) { "big::" } else { "" };
+    let trials = [("", true), ("_O0", false)].map(|(level, optimize)| {
+        let name = format!("{}::{size}{}{level}", program.name, machine.name());
+        Trial::test(name, move || Ok(machine.run(program, &Expectation::read(&program.source)?, optimize)?))
+    });
+    trials.into()
+}
+
 /// Runs what `fun emit fun` prints, which must mean what the program does.
 fn run_printed(program: &Program, expected: &Expectation) -> Result<(), String> {
     let printed = program.execute(support::fun().args(["emit", "fun"]), &[]).out;
@@ -83,7 +110,7 @@ fn run_printed(program: &Program, expected: &Expectation) -> Result<(), String> 
 
 fn run(program: &Program, expected: &Expectation, mode: &Mode) -> Result<(), String> {
     let outcome =
-        program.execute((mode.command)().args(["run", "--verify"]).args(mode.flags), &expected.arguments);
+        program.execute(support::fun().args(["run", "--verify"]).args(mode.flags), &expected.arguments);
     expected.judge_run(&outcome)?;
     if mode.is_fast {
         expected.judge_memory(&outcome)?;

@@ -16,6 +16,15 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn generated(name: &str, source: String) -> Self {
+        Self { name: format!("generated/{name}"), source, file: None, folder: ".".into() }
+    }
+
+    /// Where it is, or would be if it were a file.
+    pub fn path(&self) -> PathBuf {
+        self.file.clone().unwrap_or_else(|| self.folder.join("block.fun"))
+    }
+
     pub fn execute(&self, command: &mut Command, arguments: &[String]) -> Outcome {
         command.current_dir(&self.folder).arg(self.file.as_deref().unwrap_or("-".as_ref())).args(arguments);
         execute(command, self.source.as_bytes())

@@ -172,3 +172,29 @@ pub(crate) trait Isa {
 
     fn unreachable(&self, out: &mut Writer);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Target;
+
+    #[test]
+    fn only_linux_triples_with_64_bit_little_endian_words_are_known() {
+        let known =
+            [("x86_64", Target::X86_64), ("aarch64", Target::Aarch64), ("riscv64gc", Target::Riscv64)];
+        for (name, target) in known {
+            for library in ["gnu", "musl"] {
+                assert_eq!(Target::from_triple(&format!("{name}-unknown-linux-{library}")), Ok(target));
+            }
+        }
+        for triple in [
+            "aarch64-apple-darwin",
+            "aarch64_be-unknown-linux-gnu",
+            "aarch64-unknown-linux-gnu_ilp32",
+            "riscv32gc-unknown-linux-gnu",
+            "riscv64gc-unknown-none-elf",
+        ] {
+            let message = Target::from_triple(triple).unwrap_err().to_string();
+            assert!(message.contains(triple) && message.contains("riscv64gc-unknown-linux-gnu"), "{message}");
+        }
+    }
+}
