@@ -103,6 +103,6 @@ fn measure(workload: &Workload, runs: u32, with_ocaml: bool) -> Result<Row> {
             *best = best.least(cost.map_err(|error| format!("{} in {language}: {error}", workload.name))?);
         }
     }
-    let (name, is_base) = (workload.name, workload.is_base());
-    Ok(Row { name, is_base, fun: best[0], rust: best[1], ocaml: best.get(2).copied() })
+    let (name, is_base, is_large) = (workload.name, workload.is_base(), workload.is_large());
+    Ok(Row { name, is_base, is_large, fun: best[0], rust: best[1], ocaml: best.get(2).copied() })
 }

@@ -5,6 +5,7 @@ use crate::child::Cost;
 pub struct Row {
     pub name: &'static str,
     pub is_base: bool,
+    pub is_large: bool,
     pub fun: Cost,
     pub rust: Cost,
     pub ocaml: Option<Cost>,
@@ -32,18 +33,13 @@ const COLUMNS: &[Column] = &[
 
 pub fn render(rows: &[Row]) -> String {
     let mut lines = vec![line("workload", |column| Some(column.title.to_owned()))];
-    for row in rows {
-        let name = if row.is_base { row.name.to_owned() } else { format!("{} (full)", row.name) };
-        lines.push(line(&name, |column| Some(column.show((column.value)(row)?))));
-    }
-    let base: Vec<&Row> = rows.iter().filter(|row| row.is_base).collect();
-    for (group, rows) in [("base", base), ("all", rows.iter().collect())] {
-        if !rows.is_empty() {
-            lines.push(line(&format!("geometric mean, {group} ({})", rows.len()), |column| {
-                column.mean(&rows)
-            }));
-        }
-    }
+    let (large, kernels): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.is_large);
+    let base: Vec<&Row> = kernels.iter().copied().filter(|row| row.is_base).collect();
+    lines.extend(kernels.iter().copied().map(figures));
+    lines.extend(means("base", &base));
+    lines.extend(means("kernels", &kernels));
+    lines.extend(large.iter().copied().map(figures));
+    lines.extend(means("large", &large));
     align(&lines)
 }
 
@@ -64,6 +60,16 @@ impl Column {
         let logarithms: f64 = rows.iter().map(|row| (self.value)(row).map(f64::ln)).sum::<Option<_>>()?;
         self.is_ratio.then(|| self.show((logarithms / rows.len() as f64).exp()))
     }
+}
+
+fn figures(row: &Row) -> Vec<String> {
+    let name = if row.is_base { row.name.to_owned() } else { format!("{} (full)", row.name) };
+    line(&name, |column| Some(column.show((column.value)(row)?)))
+}
+
+fn means(group: &str, rows: &[&Row]) -> Option<Vec<String>> {
+    let name = format!("geometric mean, {group} ({})", rows.len());
+    (!rows.is_empty()).then(|| line(&name, |column| column.mean(rows)))
 }
 
 fn line(name: &str, cell: impl Fn(&Column) -> Option<String>) -> Vec<String> {

@@ -38,6 +38,11 @@ impl Workload {
         self.header("//full").is_none()
     }
 
+    /// Whether it is a whole program rather than a kernel.
+    pub fn is_large(&self) -> bool {
+        self.header("//large").is_some()
+    }
+
     fn header(&self, key: &str) -> Option<&'static str> {
         self.fun_source.lines().find_map(|line| line.strip_prefix(key))
     }
@@ -81,14 +86,18 @@ workloads! {
     escape: fun_runtime::include_fun!("workloads/escape.fun");
     evaluator: fun_runtime::include_fun!("workloads/evaluator.fun");
     generator: fun_runtime::include_fun!("workloads/generator.fun");
+    json: fun_runtime::include_fun!("workloads/json.fun");
     mandelbrot: fun_runtime::include_fun!("workloads/mandelbrot.fun");
     mergesort: fun_runtime::include_fun!("workloads/mergesort.fun");
     parser: fun_runtime::include_fun!("workloads/parser.fun");
+    prover: fun_runtime::include_fun!("workloads/prover.fun");
     queens: fun_runtime::include_fun!("workloads/queens.fun");
     rbtree: fun_runtime::include_fun!("workloads/rbtree.fun");
     recursion: fun_runtime::include_fun!("workloads/recursion.fun");
+    routes: fun_runtime::include_fun!("workloads/routes.fun");
     sieve: fun_runtime::include_fun!("workloads/sieve.fun");
     simplify: fun_runtime::include_fun!("workloads/simplify.fun");
     streams: fun_runtime::include_fun!("workloads/streams.fun");
     trees: fun_runtime::include_fun!("workloads/trees.fun");
+    typecheck: fun_runtime::include_fun!("workloads/typecheck.fun");
 }
