@@ -14,6 +14,7 @@ pub fn items() -> String {
         constant("HELPERS_OFFSET", "usize", Helper::ALL[0].offset()),
         constant("CELL_LARGE_WORDS", "isize", cell::LARGE_WORDS),
         constant("CELL_LARGE_COUNTED", "isize", cell::LARGE_COUNTED),
+        constant("CELL_COUNTED", "usize", cell::COUNTED),
         constant("CELL_WORDS", "usize", cell::WORDS),
         constant("CELL_LENGTH", "usize", cell::LENGTH),
         constant("CELL_ELEMENTS", "usize", cell::ELEMENTS),

@@ -1,10 +1,14 @@
 //! A call from Rust into an export. All that is inlined is the context's address and one test.
 
 use crate::abi::{Field, Trap};
+use crate::callback::{Failure, run_destructors};
 use crate::context::Context;
 use crate::error::Error;
+use crate::handle::{Element, Handle};
 use std::ffi::{CStr, c_char};
 use std::io::Write;
+use std::mem::ManuallyDrop;
+use std::panic::resume_unwind;
 
 /// What an export returns.
 #[repr(C)]
@@ -22,6 +26,29 @@ pub type Site = (&'static str, u32);
 pub fn call(sites: &'static [Site], export: impl FnOnce(*const Context) -> Pair) -> Result<u64, Error> {
     let pair = export(Context::current());
     if pair.status == 0 { Ok(pair.value) } else { finish(pair.value, sites) }
+}
+
+/// As [`call`], for an export that takes the references of `given`, or returns some. `take` makes handles of
+/// those before anything else runs.
+#[inline]
+pub fn call_with_handles<const COUNT: usize, T>(
+    sites: &'static [Site],
+    given: [Handle; COUNT],
+    export: impl FnOnce(*const Context) -> Pair,
+    take: impl FnOnce(u64) -> T,
+) -> Result<T, Error> {
+    let context = Context::current();
+    let pair = export(context);
+    let has_trapped = pair.status != 0 && context.field(Field::Trap).get() != 0;
+    // A call that traps in no definition has not started.
+    if !has_trapped || context.field(Field::TrapDefinition).get() != 0 {
+        given.into_iter().for_each(|handle| _ = handle.into_word());
+    }
+    let result = (!has_trapped).then(|| take(pair.value));
+    if pair.status != 0 {
+        finish(0, sites)?;
+    }
+    Ok(result.expect("a trap is an error"))
 }
 
 /// The result of a wrapper that panics on a trap.
@@ -51,7 +78,15 @@ fn finish(value: u64, sites: &'static [Site]) -> Result<u64, Error> {
     let [code, site, definition, status] =
         [Field::Trap, Field::TrapSite, Field::TrapDefinition, Field::ExitStatus]
             .map(|field| context.field(field).take());
+    let failure = context.failure.take().map(ManuallyDrop::into_inner);
+    context.field(Field::Call).set(0);
     context.tidy();
+    run_destructors(context);
+    match failure {
+        Some(Failure::Panic(payload)) => resume_unwind(payload),
+        Some(Failure::Error(error)) => return Err(error),
+        None => {}
+    }
     if code == 0 {
         return Ok(value);
     }

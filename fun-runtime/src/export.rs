@@ -2,6 +2,7 @@
 
 use crate::abi::REGISTER_WORDS;
 use crate::call::{Pair, Site, call};
+use crate::callback::{Extern, set_externs};
 use crate::context::Context;
 use crate::error::Error;
 use crate::signature::Signature;
@@ -13,9 +14,9 @@ type Entry = unsafe extern "C" fn(*const Context, u64, u64, u64, u64, *mut u64) 
 pub fn exports() -> impl Iterator<Item = Export> {
     let mut registrations: Vec<_> = inventory::iter::<Registration>.into_iter().collect();
     registrations.sort_by_key(|registration| (registration.module_path, registration.name));
-    registrations.into_iter().map(|&Registration { name, module_path, signature, entry, sites }| {
+    registrations.into_iter().map(|&Registration { name, module_path, signature, entry, sites, externs }| {
         let signature = signature.parse().expect("the macro writes well-formed signatures");
-        Export { name, module_path, signature, entry, sites }
+        Export { name, module_path, signature, entry, sites, externs }
     })
 }
 
@@ -27,6 +28,7 @@ pub struct Export {
     signature: Signature,
     entry: Entry,
     sites: &'static [Site],
+    externs: &'static [Extern],
 }
 
 impl Export {
@@ -38,7 +40,14 @@ impl Export {
     /// this crate, and the code must stay loaded during every call.
     pub unsafe fn from_raw(address: *const (), signature: Signature) -> Self {
         // SAFETY: the caller promises an export.
-        Self { name: "", module_path: "", signature, entry: unsafe { entry_at(address) }, sites: &[] }
+        Self {
+            name: "",
+            module_path: "",
+            signature,
+            entry: unsafe { entry_at(address) },
+            sites: &[],
+            externs: &[],
+        }
     }
 
     /// Gives the errors of loaded code their files and lines.
@@ -75,6 +84,8 @@ impl Export {
         words.resize(words.len().max(REGISTER_WORDS + result_words), 0);
         let (&mut [w0, w1, w2, w3], rest) =
             words.split_first_chunk_mut::<REGISTER_WORDS>().expect("just resized");
+        // SAFETY: they are the export's own.
+        unsafe { set_externs(self.externs) };
         // SAFETY: the arguments fit the export's signature, and `rest` has room for its result.
         let first =
             call(self.sites, |context| unsafe { (self.entry)(context, w0, w1, w2, w3, rest.as_mut_ptr()) })?;
@@ -110,6 +121,7 @@ pub struct Registration {
     signature: &'static str,
     entry: Entry,
     sites: &'static [Site],
+    externs: &'static [Extern],
 }
 
 inventory::collect!(Registration);
@@ -119,16 +131,17 @@ impl Registration {
     ///
     /// # Safety
     ///
-    /// `address` must be that of a linked export with this signature.
+    /// `address` must be that of a linked export with this signature, and `externs` those of its program.
     pub const unsafe fn new(
         name: &'static str,
         module_path: &'static str,
         signature: &'static str,
         address: *const (),
         sites: &'static [Site],
+        externs: &'static [Extern],
     ) -> Self {
         // SAFETY: the caller promises an export.
-        Self { name, module_path, signature, entry: unsafe { entry_at(address) }, sites }
+        Self { name, module_path, signature, entry: unsafe { entry_at(address) }, sites, externs }
     }
 }
 

@@ -5,15 +5,20 @@
 //! zero or a limit that is reached, abandons the call, releases what it held and gives an [`Error`].
 
 mod call;
+mod callback;
 mod context;
 mod error;
 mod export;
+mod function;
+mod handle;
 mod heap;
 mod helpers;
 mod limits;
 mod macros;
+mod parts;
 mod signature;
 mod stack;
+mod switch;
 mod system;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
@@ -25,6 +30,7 @@ mod abi {
 
 pub use error::{Error, ErrorKind};
 pub use export::{Export, exports};
+pub use function::Function;
 pub use limits::{heap_limit, live_bytes, set_heap_limit, set_stack_limit, stack_limit};
 pub use signature::{ParseSignatureError, Signature, Type};
 pub use value::Value;
@@ -43,18 +49,24 @@ pub use value::Value;
 /// pub fn f(n: i64) -> bool {
 ///     or_panic(try_f(n))
 /// }
-/// submit! { unsafe { Registration::new("f", module_path!(), "fn(i64) -> bool", symbol as *const (), &SITES) } }
+/// submit! { unsafe { Registration::new("f", module_path!(), "fn(i64) -> bool", symbol as *const (), &SITES, &[]) } }
 /// ```
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::call::{Pair, Site, call, or_abort, or_panic};
+    pub use crate::call::{Pair, Site, call, call_with_handles, or_abort, or_panic};
+    pub use crate::callback::{Extern, Lent, lend, own, reply, set_externs};
     pub use crate::context::Context;
     pub use crate::export::Registration;
+    pub use crate::function::{Argument, Caller, apply, function, own_handle};
+    pub use crate::handle::{Handle, array, elements, string, text};
     pub use crate::heap::HeapFault;
     pub use crate::limits::{
         allocations, end_quarantine, live_cells, ration_large_allocations, start_quarantine,
     };
+    pub use crate::parts::Part;
     pub use crate::value::Word;
+    pub use crate::{Error, Function};
     pub use fun_macro::{fun, include_fun};
     pub use inventory::submit;
+    pub use std::{boxed::Box, rc::Rc, string::String, vec::Vec};
 }

@@ -35,7 +35,8 @@ pub fn heap_limit() -> usize {
 
 /// The exact size of the Fun values that are alive on this thread.
 ///
-/// Between calls it is 0, unless a program has left a reference cycle. Allocation keeps no count for it:
+/// Between calls it is what handles hold, unless a program has left a reference cycle.
+/// Allocation keeps no count for it:
 /// it is worked out on demand, in time proportional to the memory that the heap holds.
 pub fn live_bytes() -> usize {
     Context::current().with_heap(|heap, lists| heap.live(lists).bytes)

@@ -35,7 +35,7 @@ pub enum Type {
     Char,
     /// A tuple; `()` is the empty one.
     Tuple(Vec<Type>),
-    /// A type that no [`Value`](crate::Value) has, as Fun writes it.
+    /// A type that no [`Value`](crate::Value) has, as it is written in the signature.
     Other(String),
 }
 
@@ -119,8 +119,9 @@ fn parse_list(text: &str, depth: usize) -> Option<(Vec<Type>, &str)> {
                     return Some((types, &text[start..]));
                 }
             }
-            '(' | '[' => open += 1,
-            ')' | ']' => open = open.checked_sub(1)?,
+            '>' if text[..index].ends_with('-') => {}
+            '(' | '[' | '<' => open += 1,
+            ')' | ']' | '>' => open = open.checked_sub(1)?,
             _ => {}
         }
     }
@@ -174,6 +175,7 @@ mod tests {
             "fn() -> ()",
             "fn(i64, (f64, (bool, char))) -> (i64, ())",
             "fn(Map[i64, bool]) -> fn(i64) -> i64",
+            "fn(Map<fn(i64) -> i64, bool>, &mut [u8]) -> Vec<(i64, String)>",
         ] {
             assert_eq!(text.parse::<Signature>().unwrap().to_string(), text);
         }

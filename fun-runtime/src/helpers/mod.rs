@@ -1,11 +1,12 @@
 //! The functions that generated code calls through the context. The ABI says what each takes and gives.
 //!
-//! None may panic, and none may reach the global allocator except through `Context::suspend`.
+//! None may panic, and none may reach the global allocator except through `Context::suspend` or a callback.
 
 mod output;
 mod strings;
 
 use crate::abi::{Field, Helper, Trap};
+use crate::callback;
 use crate::context::Context;
 use strings::{new_string, text, to_string};
 
@@ -45,7 +46,7 @@ helpers! {
     AllocateLarge(context, words, counted, _) => allocate_large(context, words, counted),
     FreeLarge(context, cell, _, _) => {
         // SAFETY: generated code frees a large cell once, when its count reaches 0.
-        context.with_heap(|heap, _| unsafe { heap.free_large(cell as usize) });
+        unsafe { callback::free_large(context, cell) };
         0
     },
     PrintInt(context, integer, newline, _) => output::print(context, &integer.cast_signed(), newline != 0),
@@ -80,9 +81,12 @@ helpers! {
     Exponential(_, x, _, _) => f64::from_bits(x).exp().to_bits(),
     Logarithm(_, x, _, _) => f64::from_bits(x).ln().to_bits(),
     Power(_, x, y, _) => f64::from_bits(x).powf(f64::from_bits(y)).to_bits(),
-    CallExtern(_, _, _, _) => unreachable!("the macro passes no extern"),
-    CallClosure(_, _, _, _) => unreachable!("the macro passes no closure"),
-    IsCallActive(context, number, _, _) => u64::from(context.field(Field::Call).get() == number),
+    CallExtern(context, number, _, _) => callback::call_extern(context, number),
+    CallClosure(context, cell, _, _) => {
+        // SAFETY: generated code passes a closure that Rust gave it, and keeps it alive.
+        unsafe { callback::call_closure(context, cell) }
+    },
+    IsCallActive(context, number, _, _) => u64::from(context.is_call_active(number)),
 }
 
 fn refill(context: &Context, words: usize) -> u64 {
