@@ -3,9 +3,14 @@
 #![forbid(unsafe_code)]
 
 mod abi;
+mod declarations;
+mod entries;
 mod expand;
+mod functions;
 mod origin;
+mod parts;
 mod tokens;
+mod types;
 mod words;
 mod wrappers;
 

@@ -5,7 +5,9 @@
 //!
 //! ```text
 //! const _: () = assert!(the build script has made the library);
-//! mod fun_<hash> { extern block; SITES; fn call0(…) -> Result<T, Error> }
+//! mod fun_<hash> { extern block; SITES; the types; fn call0(…) -> Result<T, Error> }
+//! pub use fun_<hash>::{Expr, ExprView};
+//! impl fun_<hash>::_Externs for fun_<hash>::_Program { fn extern0(x: i64) { log(x) } }
 //! pub fn f(…) -> T { or_panic(fun_<hash>::call0(…)) }
 //! pub fn try_f(…) -> Result<T, Error> { fun_<hash>::call0(…) }
 //! ```
@@ -13,11 +15,14 @@
 //! Most of rustc's lints pass over what another crate's macro makes. Those get no `allow` here, which would
 //! be an error in a crate that forbids the lint.
 
-use crate::origin::Origin;
-use crate::rust;
-use crate::words::{Crossing, crossing, rust_type};
+use crate::entries::{Entries, WORD, fallible};
+use crate::functions::{ALLOW, Head, twin_attributes};
+use crate::origin::{Origin, error};
+use crate::types::{Form, Type, Types, Word, commas, numbered, tuple};
+use crate::words::Words;
+use crate::{declarations, rust};
 use fun_compiler::package::Names;
-use fun_compiler::{Checked, Export, abi, rust_name};
+use fun_compiler::{BoundaryType, Checked, Export, rust_name};
 use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 const NO_SCRIPT: &str = "this package's build script does not compile its Fun. Add `fun-build` to \
@@ -26,8 +31,6 @@ const NO_SCRIPT: &str = "this package's build script does not compile its Fun. A
 const NOT_SEEN: &str = "the build script has not seen this Fun program. If its folder is new, touch \
     `build.rs`. If it is outside the package, name its folder with `fun_build::Build::source_dir`. If \
     another macro puts it together, write it out: a program cannot use the `$` variables of `macro_rules!`.";
-
-const ALLOW: &str = "#[allow(clippy::all, clippy::pedantic, clippy::nursery)]";
 
 pub struct Wrappers<'a> {
     /// The path of `fun-runtime`, under whatever name the user's crate has it.
@@ -43,48 +46,44 @@ impl Wrappers<'_> {
         if self.program.exports.is_empty() {
             return TokenStream::new();
         }
-        let mut code = TokenStream::from_iter([self.script_check(), self.module()]);
+        let (library, interface) = (&self.names.library, &self.program.interface);
+        let types = Types::of(interface);
+        let mut words = Words::new(&types, Entries::new(library, !interface.externs.is_empty()));
+        let mut inside = match declarations::items(&mut words) {
+            Ok(items) => items,
+            Err((declaration, reason)) => return error(self.origin.ends(declaration.span), &reason),
+        };
+        let mut outside = self.externs(&mut words, &mut inside);
+        for declaration in &interface.declarations {
+            let (visibility, names) = (&declaration.visibility, commas(declarations::names(declaration)));
+            outside
+                .extend([rust(&format!("{ALLOW} #[doc(inline)] {visibility} use {library}::{{{names}}};"))]);
+        }
         // Without a script the build fails, and `inventory` could add a warning that the script prevents.
         let has_script = std::env::var_os(&self.script_variable).is_some();
         for (index, export) in self.program.exports.iter().enumerate() {
-            code.extend([self.functions(index, export)]);
-            code.extend(has_script.then(|| self.registration(index, export)));
+            let (parameters, result) =
+                (types.read_all(&export.parameters, &[]), types.read(&export.result, &[]));
+            inside += &call(&mut words, index, export, &parameters, &result);
+            outside.extend([self.functions(&types, index, export, &parameters, &result)]);
+            let symbol =
+                words.entries.number(&export.name, &Type::Tuple(parameters).words(), &result.words());
+            outside.extend(has_script.then(|| self.registration(symbol, export)));
         }
-        code
+        inside += &(words.entries.items() + &words.callers);
+        TokenStream::from_iter([self.script_check(), self.module(&inside), outside])
     }
 
-    fn module(&self) -> TokenStream {
-        let library = &self.names.library;
-        let (mut symbols, mut calls) = (String::new(), String::new());
-        for (index, export) in self.program.exports.iter().enumerate() {
-            let Crossing { symbol_parameters, body } = crossing(export, &format!("symbol{index}"));
-            symbols += &format!(
-                "#[link_name = {:?}] pub(super) fn symbol{index}({symbol_parameters}) -> runtime::Pair;",
-                abi::export_symbol(library, &export.name),
-            );
-            let parameters: String = (export.parameters.iter().enumerate())
-                .map(|(index, parameter)| format!("argument{index}: {},", rust_type(&parameter.ty)))
-                .collect();
-            calls += &format!(
-                "#[inline(always)]
-                 pub(super) fn call{index}({parameters}) -> ::core::result::Result<{}, Error> {{ {body} }}",
-                rust_type(&export.result),
-            );
-        }
+    fn module(&self, items: &str) -> TokenStream {
         let sites: Vec<String> =
             self.program.sites.iter().map(|(_, &site)| format!("{:?}", self.origin.line(site))).collect();
         let items = format!(
-            "::{{__private as runtime, Error}};
-             #[link(name = {library:?}, kind = \"static\")] unsafe extern \"C\" {{ {symbols} }}
-             pub(super) static SITES: [runtime::Site; {}] = [{}];
-             {calls}",
+            "::__private as runtime; pub(super) static SITES: [runtime::Site; {}] = [{}]; {items}",
             sites.len(),
             sites.join(", "),
         );
         let items = TokenStream::from_iter([rust("pub(super) use"), self.runtime.clone(), rust(&items)]);
-        let mut module = rust(&format!("#[doc(hidden)] {ALLOW} mod {library}"));
-        module.extend([TokenTree::from(Group::new(Delimiter::Brace, items))]);
-        module
+        TokenStream::from_iter([rust(&format!("{ALLOW} mod {}", self.names.library)), braces(items)])
     }
 
     /// A constant, not an error of the macro's own, because an editor expands the macro at each
@@ -104,77 +103,150 @@ impl Wrappers<'_> {
         ))
     }
 
-    fn functions(&self, index: usize, export: &Export) -> TokenStream {
-        let module = &self.names.library;
-        let Parameters { declared, arguments, preamble } = Parameters::of(export);
-        let call = format!("{module}::call{index}({arguments})");
-        let (name, try_name) = (rust_name(&export.name), format!("try_{}", export.name));
-        let result = rust_type(&export.result);
-        let panics = format!(" # Panics\n\n If the Fun code traps. `{try_name}` returns the error instead.");
-        let errors = " # Errors\n\n If the Fun code traps. All that the call held is then released.";
+    /// The module cannot name a function that is local to a body, so it gets them all through a trait.
+    fn externs(&self, words: &mut Words, inside: &mut String) -> TokenStream {
+        let (types, library, externs) = (words.types, &self.names.library, &self.program.interface.externs);
+        let (mut required, mut table, mut functions) = (String::new(), String::new(), TokenStream::new());
+        for (index, function) in externs.iter().enumerate() {
+            let (parameters, result) =
+                (types.read_all(&function.parameters, &[]), types.read(&function.result, &[]));
+            let names = numbered(&format!("{library}_"), parameters.len());
+            let [own_head, head] = ["self", library].map(|home| {
+                let owned = |ty| types.spelling(home).of(ty, Form::Owned);
+                let declared =
+                    commas(names.iter().zip(&parameters).map(|(name, ty)| format!("{name}: {}", owned(ty))));
+                format!("fn extern{index}({declared}) -> {}", owned(&result))
+            });
+            required += &(own_head + ";");
+            let call = |arguments: &str| format!("<_Program as _Externs>::extern{index}({arguments})");
+            table += &format!("|words| {},", words.callback(call, &parameters, &result, Form::Owned));
+
+            let mut body = format!("r#{}{}", rust_name(&function.name), tuple(&names));
+            if let Type::Function(..) = result {
+                body = format!("{library}::runtime::Argument::convert({body})");
+            }
+            functions.extend([
+                rust(&format!("#[inline] {head}")),
+                braces(placed(rust(&body), self.at(function.span))),
+            ]);
+        }
+        *inside += &format!("pub(super) static EXTERNS: [runtime::Extern; {}] = [{table}];", externs.len());
+        if externs.is_empty() {
+            return TokenStream::new();
+        }
+        *inside += &format!("pub(super) struct _Program {{}} pub(super) trait _Externs {{ {required} }}");
         TokenStream::from_iter([
-            self.head(export, &name, &panics, "#[track_caller]"),
-            rust(&format!("({declared}) -> {result} {{ {preamble} {module}::runtime::or_panic({call}) }}")),
-            self.head(export, &try_name, errors, ""),
-            rust(&format!("({declared}) -> ::core::result::Result<{result},")),
+            rust(&format!("{ALLOW} impl {library}::_Externs for {library}::_Program")),
+            braces(functions),
+        ])
+    }
+
+    fn functions(
+        &self,
+        types: &Types,
+        index: usize,
+        export: &Export,
+        parameters: &[Type],
+        result: &Type,
+    ) -> TokenStream {
+        let (module, name) = (&self.names.library, &export.name);
+        let Head { public, preamble, arguments, .. } =
+            Head::new(types.spelling(module), "", &export.parameters, parameters, Form::Lent);
+        let call = format!("{module}::call{index}({arguments})");
+        let result = types.spelling(module).of(result, Form::Owned);
+        let [panicking, trying] =
+            twin_attributes(&export.docs, &format!("Calls the Fun definition `{name}`."), name);
+        // The name is raw in case it is a keyword, and leads to the Fun definition.
+        let head = |attributes: String, name: String| {
+            let mut head = rust(&format!("{attributes} {ALLOW} {} fn", export.visibility));
+            head.extend([TokenTree::from(Ident::new_raw(&name, self.at(export.span)))]);
+            head
+        };
+        TokenStream::from_iter([
+            head(panicking, rust_name(name)),
+            rust(&format!("{public} -> {result} {{ {preamble} {module}::runtime::or_panic({call}) }}")),
+            head(trying, format!("try_{name}")),
+            rust(&format!("{public} -> ::core::result::Result<{result},")),
             self.runtime.clone(),
             rust(&format!("::Error> {{ {preamble} {call} }}")),
         ])
     }
 
-    /// A function up to its name, which is raw in case it is a keyword, and leads to the Fun definition.
-    fn head(&self, export: &Export, name: &str, section: &str, attributes: &str) -> TokenStream {
-        let summary = export.docs.is_empty().then(|| format!(" Calls the Fun definition `{}`.", export.name));
-        let docs = export.docs.iter().chain(&summary).map(String::as_str).chain(["", section]);
-        let docs: String = docs.map(|text| format!("#[doc = {text:?}]")).collect();
-        let mut head = rust(&format!("{docs} {ALLOW} #[inline] {attributes} {} fn", export.visibility));
-        let span = Span::call_site().located_at(self.origin.ends(export.span).0);
-        head.extend([TokenTree::from(Ident::new_raw(name, span))]);
-        head
-    }
-
-    fn registration(&self, index: usize, export: &Export) -> TokenStream {
+    fn registration(&self, symbol: usize, export: &Export) -> TokenStream {
         let module = &self.names.library;
-        let types: Vec<String> = export.parameters.iter().map(|parameter| parameter.ty.to_string()).collect();
-        let signature = format!("fn({}) -> {}", types.join(", "), export.result);
+        let types: Vec<String> = export.parameters.iter().map(|parameter| described(&parameter.ty)).collect();
+        let signature = format!("fn({}) -> {}", types.join(", "), described(&export.result));
         let submission = format!(
             "::__private::submit! {{ unsafe {{ {module}::runtime::Registration::new(
-                {:?}, ::core::module_path!(), {signature:?}, {module}::symbol{index} as *const (), &{module}::SITES,
+                {:?}, ::core::module_path!(), {signature:?}, {module}::symbol{symbol} as *const (), &{module}::SITES,
+                &{module}::EXTERNS,
             ) }} }}",
             export.name,
         );
         TokenStream::from_iter([self.runtime.clone(), rust(&submission)])
     }
-}
 
-/// A parameter cannot have the name of a constant or a static in scope, and macros have no hygiene
-/// against those. So `n` is `n` in the documentation alone, and `n_` in the code.
-#[derive(Default)]
-struct Parameters {
-    declared: String,
-    arguments: String,
-    preamble: String,
-}
-
-impl Parameters {
-    fn of(export: &Export) -> Self {
-        let mut parameters = Self::default();
-        let mut taken = std::collections::BTreeSet::new();
-        for parameter in &export.parameters {
-            let mut name = format!("{}_", parameter.name);
-            while !taken.insert(name.clone()) {
-                name.push('_');
-            }
-            let ty = rust_type(&parameter.ty);
-            let is_shown = parameter.name != "_" && rust_name(&parameter.name) == parameter.name;
-            if is_shown && !parameter.name.ends_with('_') {
-                let shown = &parameter.name;
-                parameters.declared += &format!("#[cfg(doc)] r#{shown}: {ty}, #[cfg(not(doc))] ");
-                parameters.preamble += &format!("#[cfg(doc)] let {name} = r#{shown};");
-            }
-            parameters.declared += &format!("{name}: {ty},");
-            parameters.arguments += &format!("{name},");
-        }
-        parameters
+    fn at(&self, span: fun_compiler::Span) -> Span {
+        Span::call_site().located_at(self.origin.ends(span).0)
     }
+}
+
+/// `call{index}`, and the plain C function if the export has one.
+fn call(words: &mut Words, index: usize, export: &Export, parameters: &[Type], result: &Type) -> String {
+    let types = words.types;
+    let head = Head::new(types.spelling("self"), "", &export.parameters, parameters, Form::Lent).private;
+    let is_plain = parameters.iter().chain([result]).flat_map(Type::words).all(|word| word == Word::Plain);
+    let mut code = format!(
+        "#[{}] pub(super) fn call{index}{head} -> {} {{ {} }}",
+        if is_plain { "inline(always)" } else { "inline" },
+        fallible(&types.owned(result)),
+        words.call(&export.name, None, parameters, Form::Lent, result),
+    );
+    if export.no_mangle {
+        // C can pass any number for a `char`.
+        let (declared, arguments): (Vec<_>, Vec<_>) =
+            (numbered("argument", parameters.len()).into_iter().zip(parameters))
+                .map(|(name, ty)| match ty {
+                    Type::Scalar(scalar) if scalar == "char" => (
+                        format!("{name}: ::core::primitive::u32"),
+                        format!("runtime::Word::from_word({name} as {WORD})"),
+                    ),
+                    _ => (format!("{name}: {}", types.owned(ty)), name),
+                })
+                .unzip();
+        code += &format!(
+            "#[unsafe(export_name = {:?})] extern \"C\" fn plain{index}({}) -> {} {{ runtime::or_abort(call{index}({})) }}",
+            export.name,
+            commas(declared),
+            types.owned(result),
+            commas(arguments),
+        );
+    }
+    code
+}
+
+/// As the runtime reads it, for which `Int` alone is `i64`, whatever the program has declared.
+fn described(ty: &BoundaryType) -> String {
+    match ty {
+        BoundaryType::Tuple(parts) => {
+            format!("({})", parts.iter().map(described).collect::<Vec<_>>().join(", "))
+        }
+        BoundaryType::Named { .. } if ty.to_string() == "Int" => "self::Int".to_owned(),
+        _ => ty.to_string(),
+    }
+}
+
+fn braces(tokens: TokenStream) -> TokenStream {
+    TokenTree::from(Group::new(Delimiter::Brace, tokens)).into()
+}
+
+fn placed(tokens: TokenStream, span: Span) -> TokenStream {
+    let place = |mut tree: TokenTree| {
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), placed(group.stream(), span)).into();
+        }
+        tree.set_span(span);
+        tree
+    };
+    tokens.into_iter().map(place).collect()
 }
