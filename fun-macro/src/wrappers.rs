@@ -22,7 +22,7 @@ use crate::types::{Form, Type, Types, Word, commas, numbered, tuple};
 use crate::words::Words;
 use crate::{declarations, rust};
 use fun_compiler::package::Names;
-use fun_compiler::{BoundaryType, Checked, Export, rust_name};
+use fun_compiler::{Checked, Export, rust_name};
 use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 const NO_SCRIPT: &str = "this package's build script does not compile its Fun. Add `fun-build` to \
@@ -78,7 +78,9 @@ impl Wrappers<'_> {
         let sites: Vec<String> =
             self.program.sites.iter().map(|(_, &site)| format!("{:?}", self.origin.line(site))).collect();
         let items = format!(
-            "::__private as runtime; pub(super) static SITES: [runtime::Site; {}] = [{}]; {items}",
+            "::__private as runtime;
+             use ::core::{{clone::Clone as _, iter::{{IntoIterator as _, Iterator as _}}}};
+             pub(super) static SITES: [runtime::Site; {}] = [{}]; {items}",
             sites.len(),
             sites.join(", "),
         );
@@ -174,8 +176,7 @@ impl Wrappers<'_> {
 
     fn registration(&self, symbol: usize, export: &Export) -> TokenStream {
         let module = &self.names.library;
-        let types: Vec<String> = export.parameters.iter().map(|parameter| described(&parameter.ty)).collect();
-        let signature = format!("fn({}) -> {}", types.join(", "), described(&export.result));
+        let signature = export.signature();
         let submission = format!(
             "::__private::submit! {{ unsafe {{ {module}::runtime::Registration::new(
                 {:?}, ::core::module_path!(), {signature:?}, {module}::symbol{symbol} as *const (), &{module}::SITES,
@@ -223,17 +224,6 @@ fn call(words: &mut Words, index: usize, export: &Export, parameters: &[Type], r
         );
     }
     code
-}
-
-/// As the runtime reads it, for which `Int` alone is `i64`, whatever the program has declared.
-fn described(ty: &BoundaryType) -> String {
-    match ty {
-        BoundaryType::Tuple(parts) => {
-            format!("({})", parts.iter().map(described).collect::<Vec<_>>().join(", "))
-        }
-        BoundaryType::Named { .. } if ty.to_string() == "Int" => "self::Int".to_owned(),
-        _ => ty.to_string(),
-    }
 }
 
 fn braces(tokens: TokenStream) -> TokenStream {

@@ -5,6 +5,7 @@ mod fixture;
 use fixture::{Fixture, assert_holds};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
 
 const DOUBLE: &str = "
     fun_runtime::fun! { pub def double(n: i64): i64 { n * 2 } pub def same(n: i64): i64 { n } }
@@ -46,6 +47,26 @@ fn generated_rust_draws_no_warning() {
     fixture.cargo("doc --no-deps");
     let page = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/doc/strict/fn.try_scale.html");
     assert_holds(&fs::read_to_string(page).unwrap(), &["Multiplies", "struct.Linked.html", "factor: "]);
+    let page = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/doc/strict/struct.Tree.html");
+    assert_holds(&fs::read_to_string(page).unwrap(), &["A tree of", "method.Node", "enum.TreeView.html"]);
+}
+
+#[test]
+fn a_callback_that_panics_aborts_under_panic_abort() {
+    let main = r#"
+        fun_runtime::fun! { pub def apply(f: fn(i64) -> i64): i64 { f(1) + f(0) } }
+        fn main() {
+            println!("{}", apply(|n| n + 20));
+            println!("{}", apply(|n| if n == 0 { panic!("no zeros") } else { n }));
+        }"#;
+    let fixture = Fixture::new("aborting", main);
+    fixture.edit("Cargo.toml", "[workspace]", "[workspace]\n[profile.dev]\npanic = 'abort'");
+    fixture.cargo("build");
+    let program = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/debug/aborting");
+    let output = std::process::Command::new(program).env("RUST_BACKTRACE", "1").output().unwrap();
+    assert_eq!((&output.stdout[..], output.status.signal()), (&b"41\n"[..], Some(6)));
+    // The backtrace leads from the callback through Fun's stack to the caller.
+    assert_holds(&String::from_utf8(output.stderr).unwrap(), &["no zeros", "aborting::main\n"]);
 }
 
 #[test]

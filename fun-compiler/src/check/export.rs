@@ -110,6 +110,8 @@ impl fmt::Display for BoundaryType {
             Self::Named { name, arguments } if !arguments.is_empty() => {
                 write!(f, "{name}<{}>", list(arguments))
             }
+            // In a signature, `Int` alone is `i64`.
+            Self::Named { name, .. } if name == "Int" => f.write_str("self::Int"),
             Self::Named { name, .. } | Self::Parameter(name) => f.write_str(name),
             Self::Function { parameters, result } => write!(f, "fn({}) -> {result}", list(parameters)),
         }
