@@ -149,7 +149,6 @@ impl<'w, 'a> Handle<'w, 'a> {
         let statics = commas(declaration.parameters.iter().map(|name| raw(name) + ": 'static"));
         code + &format!(
             "#[doc = \" The instances that the program's exports can reach.\"]
-             #[diagnostic::on_unimplemented(message = \"no export of the Fun program reaches `{{Self}}`\")]
              pub trait _{name}Instance<{statics}>: ::core::marker::Sized {{ {required} }}
              impl<{statics}> {this} {bound} {{ {methods} }}"
         )
