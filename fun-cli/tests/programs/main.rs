@@ -11,19 +11,12 @@ mod runner;
 mod support;
 
 use expectation::Expectation;
+use fun_compiler::Pass;
 use libtest_mimic::{Arguments, Trial};
 use machine::Machine;
 use program::Program;
 use std::path::Path;
 use std::process::ExitCode;
-
-/// The programs whose `//allocations` bound the compiler meets. The others run for their results alone.
-const BOUNDS_MET: &[&str] = &[
-    "optimised/constant_data_is_static",
-    "optimised/local_loops_are_jumps",
-    "optimised/plain_recursion",
-    "optimised/try_is_free",
-];
 
 /// One way to run a program.
 struct Mode {
@@ -54,9 +47,6 @@ fn main() -> ExitCode {
         return runner::main();
     }
     let programs = program::find_all(Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap());
-    for name in BOUNDS_MET {
-        assert!(programs.iter().any(|program| program.name == *name), "there is no program {name}");
-    }
     let (written, generated) = (&*programs.leak(), &*generated::all().leak());
     let on_host = generated.iter().flat_map(|program| trials_on(Machine::Host, program));
     let emulated = written
@@ -83,7 +73,17 @@ fn trials(program: &'static Program) -> Vec<Trial> {
     let modes = MODES.iter().filter(|mode| mode.is_fast || !expected.is_big);
     let runs = modes.map(|mode| Trial::test(name(mode.name), move || Ok(run(program, expected, mode)?)));
     let printed = Trial::test(name("printed"), move || Ok(run_printed(program, expected)?));
-    runs.chain((!expected.is_big).then_some(printed)).collect()
+    let skipping = Pass::ALL.iter().map(|pass| {
+        let name = format!(
+            "{}::{}without_{}",
+            program.name,
+            if expected.is_big { "big::" } else { "" },
+            pass.name()
+        );
+        Trial::test(name, move || Ok(run_without(*pass, program, expected)?))
+            .with_ignored_flag(expected.is_big)
+    });
+    runs.chain((!expected.is_big).then_some(printed)).chain(skipping).collect()
 }
 
 /// Optimised, and at `-O0`. A program that is only checked has none.
@@ -108,6 +108,15 @@ fn run_printed(program: &Program, expected: &Expectation) -> Result<(), String> 
     expected.judge_run(&support::execute(&mut command, printed.as_bytes()))
 }
 
+fn run_without(pass: Pass, program: &Program, expected: &Expectation) -> Result<(), String> {
+    let outcome = program.execute(
+        support::fun().args(["run", "--verify", "--stats", "--skip", pass.name()]),
+        &expected.arguments,
+    );
+    expected.judge_run(&outcome)?;
+    expected.judge_leaks(&outcome)
+}
+
 fn run(program: &Program, expected: &Expectation, mode: &Mode) -> Result<(), String> {
     let outcome =
         program.execute(support::fun().args(["run", "--verify"]).args(mode.flags), &expected.arguments);
@@ -118,7 +127,7 @@ fn run(program: &Program, expected: &Expectation, mode: &Mode) -> Result<(), Str
     if mode.flags.contains(&"--stats") {
         expected.judge_leaks(&outcome)?;
     }
-    if mode.name == "counted" && BOUNDS_MET.contains(&program.name.as_str()) {
+    if mode.name == "counted" {
         expected.judge_allocations(&outcome)?;
     }
     Ok(())

@@ -46,8 +46,13 @@ const PASSES: &[Item] = &[
     (None, core_r::hoist_routines),
     // Inlining has removed the cells that it can; these remove those that cross the remaining calls.
     (Some(Pass::UnboxParameters), unbox_parameters::unbox_parameters),
+    (Some(Pass::Simplify), program::simplify_program),
+    (None, core_r::hoist_routines),
+    // Again, for the cell inside a cell: a function is a wrapper around its environment.
+    (Some(Pass::UnboxParameters), unbox_parameters::unbox_parameters),
     (Some(Pass::UnboxResults), unbox_results::unbox_results),
     (Some(Pass::Simplify), program::simplify_program),
+    (None, core_r::hoist_routines),
     // Last, as it hides the shape of a recursion.
     (Some(Pass::Peel), peel::peel_base_cases),
     (Some(Pass::Simplify), program::simplify_program),

@@ -1,18 +1,20 @@
 //! Passes the fields of a tuple, or of any type with one constructor, in place of the cell.
 //!
-//! It does so where a definition or a loop only takes the parameter apart, or passes it on to itself,
-//! and some call has just built it. The simplifier then cancels the building against the taking apart.
+//! It does so where a definition or a loop only takes the parameter apart, or passes it on for another
+//! such parameter, and the cell has just been built. So a label that a closure captured is passed, not stored.
+//! The simplifier then cancels the building against the taking apart.
 //!
 //! ```text
 //! def f(p, α) := ⟨p | case { Pair(a, b) ⇒ s }⟩    ⟨Pair(x, y) | μ̃p.f(p, α)⟩
 //! def f(a, b, α) := s                             f(x, y, α)
 //! ```
 
-use super::unbox_results::MOST_FIELDS;
 use super::uses::Usage;
 use crate::core_r::{Clause, Definition, End, Program, Statement, Step};
-use crate::ir::{DefId, Polarity, Side, Tables, Var};
-use crate::support::{IdSet, Map};
+use crate::ir::{DefId, Polarity, Side, Slot, Tables, Var};
+use crate::support::{Graph, Map};
+
+const MOST_FIELDS: usize = 8;
 
 pub fn unbox_parameters(program: &mut Program) {
     let chosen = choose(program);
@@ -37,41 +39,57 @@ fn choose(program: &Program) -> Chosen {
     let (usage, tables) = (Usage::of(program), &program.tables);
     let mut parameters: Map<DefId, &[Var]> =
         program.definitions.iter().map(|definition| (definition.id, &definition.parameters[..])).collect();
-    let (mut passed_on, mut is_built): (Map<Var, u32>, IdSet<Var>) = Default::default();
+    // A cell is `needed` if it is used whole, and `built` if it may come straight from its constructor.
+    let (mut needed, mut built, mut passed) =
+        (Graph::default(), Graph::default(), Map::<Var, u32>::default());
     for definition in &program.definitions {
         definition.body.walk(&mut |statement| {
             for step in &statement.steps {
                 if let Step::Local(group) = step {
                     parameters.extend(group.iter().map(|local| (local.id, &local.parameters[..])));
+                    // A label that a join point takes would live on the heap all the same.
+                    needed.seeds.extend(
+                        group
+                            .iter()
+                            .flat_map(|join| &join.parameters)
+                            .filter(|&&var| fields(var, tables).iter().any(is_label)),
+                    );
                 }
             }
             let End::Call { definition, arguments } = &statement.end else { return };
             for (&parameter, &argument) in parameters[definition].iter().zip(arguments) {
-                if parameter == argument {
-                    *passed_on.entry(parameter).or_default() += 1;
-                } else if usage.of_variable(argument).fields_built.is_some() {
-                    is_built.insert(parameter);
-                }
+                *passed.entry(argument).or_default() += 1;
+                needed.edge(parameter, argument);
+                built.edge(argument, parameter);
+                built.seeds.extend(usage.of_variable(argument).fields_built.map(|_| argument));
             }
         });
     }
-    let is_chosen = |var: Var| {
-        let uses = usage.of_variable(var);
-        is_built.contains(var)
-            && uses.count == uses.matches + passed_on.get(&var).unwrap_or(&0)
-            && is_record(var, tables)
-    };
+    let (built, all) = (built.reach(), parameters.values().flat_map(|parameters| parameters.iter().copied()));
+    needed.seeds.extend(all.filter(|&var| {
+        let (uses, fields) = (usage.of_variable(var), fields(var, tables));
+        let is_record = (1..=MOST_FIELDS).contains(&fields.len()) || fields.iter().any(is_label);
+        !is_record || !built.contains(&var) || uses.count > uses.matches + passed.get(&var).unwrap_or(&0)
+    }));
+    let needed = needed.reach();
     let positions = |parameters: &[Var]| {
-        (0..parameters.len()).rev().filter(|&index| is_chosen(parameters[index])).collect()
+        (0..parameters.len()).rev().filter(|&index| !needed.contains(&parameters[index])).collect()
     };
     parameters.into_iter().map(|(id, parameters)| (id, positions(parameters))).collect()
 }
 
-/// A label that is a parameter of its own would have to be given a place.
-fn is_record(var: Var, tables: &Tables) -> bool {
-    tables.types.polarity(tables.slot(var).ty) == Some(Polarity::Data)
-        && matches!(&tables.signature(var).symbols[..], [symbol]
-            if (2..=MOST_FIELDS).contains(&symbol.parameters.len()) && symbol.parameters.iter().all(|slot| slot.side == Side::Producer))
+/// Those of a value with one constructor; otherwise none.
+fn fields(var: Var, tables: &Tables) -> &[Slot] {
+    let slot = tables.slot(var);
+    let is_data = slot.side == Side::Producer && tables.types.polarity(slot.ty) == Some(Polarity::Data);
+    match is_data.then(|| &tables.signature(var).symbols[..]) {
+        Some([symbol]) => &symbol.parameters,
+        _ => &[],
+    }
+}
+
+fn is_label(slot: &Slot) -> bool {
+    slot.side == Side::Consumer
 }
 
 fn take_fields(definition: &mut Definition, chosen: &Chosen, tables: &mut Tables) {

@@ -16,7 +16,7 @@ use crate::support::Map;
 
 const MOST_SYMBOLS: usize = 8;
 /// Every target has a register for each.
-pub const MOST_FIELDS: usize = 6;
+const MOST_FIELDS: usize = 6;
 
 /// Assumes that no local definition returns.
 pub fn unbox_results(program: &mut Program) {

@@ -162,7 +162,6 @@ fn in_fun_a_guard_runs_for_each_way_to_match() {
 }
 
 #[test]
-#[ignore = "fails: `shrink` runs a guard only for the first alternative that matches"]
 fn at_every_stage_a_guard_runs_for_each_way_to_match() {
     prints(GUARDED_ALTERNATIVES.0, GUARDED_ALTERNATIVES.1);
 }
