@@ -1,6 +1,8 @@
-//! `cargo bench [-- --runs N] [NAME…]`: times each workload in Fun, Rust and OCaml, and prints a table.
+//! `cargo bench [-- --runs N] [NAME…]`: times each workload in Fun, Rust and OCaml, then the compiler,
+//! and prints tables.
 
 mod child;
+mod compile_time;
 mod ocaml;
 mod table;
 
@@ -49,36 +51,41 @@ fn compare(arguments: &[&str]) -> Result<()> {
     if env!("RUST_OPT_LEVEL") != "3" {
         return Err("the Rust twins must be built at opt-level 3: use the `bench` profile as it is".into());
     }
-    let (runs, workloads) = parse(arguments)?;
+    let (runs, filters) = parse(arguments)?;
+    let chosen = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
     let with_ocaml = ocaml::is_installed();
     if !with_ocaml {
         eprintln!("`ocamlopt` is not installed (Debian: ocaml-nox), so the OCaml twins are skipped.");
     }
     let mut rows = Vec::new();
-    for workload in workloads {
+    for workload in WORKLOADS.iter().filter(|workload| chosen(workload.name)) {
         eprintln!("timing {}", workload.name);
         rows.push(measure(workload, runs, with_ocaml)?);
     }
-    println!("\n{}\nBest of {runs}. Every checksum is right.", table::render(&rows));
+    if !rows.is_empty() {
+        println!("\n{}\nBest of {runs}. Every checksum is right.", table::render(&rows));
+    }
+    if compile_time::NAMES.into_iter().any(chosen) {
+        println!("\n{}\nBest of {runs}.", compile_time::report(chosen, runs, with_ocaml)?);
+    }
     Ok(())
 }
 
-/// The number of runs, and the workloads whose names hold one of the filters.
-fn parse(arguments: &[&str]) -> Result<(u32, Vec<&'static Workload>)> {
+/// The number of runs, and the filters, each of which is part of a name.
+fn parse<'a>(arguments: &[&'a str]) -> Result<(u32, Vec<&'a str>)> {
+    let names: Vec<_> = WORKLOADS.iter().map(|workload| workload.name).chain(compile_time::NAMES).collect();
     let (mut runs, mut filters) = (DEFAULT_RUNS, Vec::new());
     let mut arguments = arguments.iter().copied().filter(|&argument| argument != "--bench");
     while let Some(argument) = arguments.next() {
         if argument == "--runs" {
             runs = arguments.next().and_then(|n| n.parse().ok()).filter(|&n| n > 0).ok_or(USAGE)?;
-        } else if WORKLOADS.iter().any(|workload| workload.name.contains(argument)) {
+        } else if names.iter().any(|name| name.contains(argument)) {
             filters.push(argument);
         } else {
-            let names: Vec<_> = WORKLOADS.iter().map(|workload| workload.name).collect();
             return Err(format!("`{argument}` matches none of {}\n{USAGE}", names.join(", ")));
         }
     }
-    let chosen = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
-    Ok((runs, WORKLOADS.iter().filter(|workload| chosen(workload.name)).collect()))
+    Ok((runs, filters))
 }
 
 /// The versions take turns, so that a slow spell of the machine falls on all alike.

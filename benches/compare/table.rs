@@ -80,8 +80,8 @@ fn line(name: &str, cell: impl Fn(&Column) -> Option<String>) -> Vec<String> {
 }
 
 /// Names go to the left and numbers to the right, with a rule under the first line.
-fn align(lines: &[Vec<String>]) -> String {
-    let widths: Vec<usize> = (0..=COLUMNS.len())
+pub fn align(lines: &[Vec<String>]) -> String {
+    let widths: Vec<usize> = (0..lines[0].len())
         .map(|index| lines.iter().map(|line| line[index].len()).max().unwrap_or(0))
         .collect();
     let mut text = String::new();

@@ -1,5 +1,7 @@
 //! The workloads: each is one algorithm in Fun, Rust and OCaml, with checksums that all must reach.
 
+pub mod sample;
+
 /// One algorithm, written three times.
 pub struct Workload {
     /// The stem of its files in `workloads/`.
