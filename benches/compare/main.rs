@@ -1,6 +1,7 @@
-//! `cargo bench [-- --runs N] [NAME…]`: times each workload in Fun, Rust and OCaml, then the compiler,
-//! and prints tables.
+//! `cargo bench [-- --runs N] [NAME…]`: times each workload in Fun, Rust and OCaml, then the boundary
+//! and the compiler, and prints tables.
 
+mod boundary;
 mod child;
 mod compile_time;
 mod ocaml;
@@ -10,6 +11,7 @@ use std::env;
 use std::process::{Command, ExitCode};
 
 use child::Cost;
+use fun_benches::boundary::PROBES;
 use fun_benches::{WORKLOADS, Workload};
 use table::Row;
 
@@ -65,6 +67,10 @@ fn compare(arguments: &[&str]) -> Result<()> {
     if !rows.is_empty() {
         println!("\n{}\nBest of {runs}. Every checksum is right.", table::render(&rows));
     }
+    let probes: Vec<_> = PROBES.iter().filter(|probe| chosen(probe.name)).collect();
+    if !probes.is_empty() {
+        println!("\n{}\nBest of {runs}. Every checksum is right.", boundary::table(&probes, runs)?);
+    }
     if compile_time::NAMES.into_iter().any(chosen) {
         println!("\n{}\nBest of {runs}.", compile_time::report(chosen, runs, with_ocaml)?);
     }
@@ -73,7 +79,8 @@ fn compare(arguments: &[&str]) -> Result<()> {
 
 /// The number of runs, and the filters, each of which is part of a name.
 fn parse<'a>(arguments: &[&'a str]) -> Result<(u32, Vec<&'a str>)> {
-    let names: Vec<_> = WORKLOADS.iter().map(|workload| workload.name).chain(compile_time::NAMES).collect();
+    let names = WORKLOADS.iter().map(|workload| workload.name).chain(PROBES.iter().map(|probe| probe.name));
+    let names: Vec<_> = names.chain(compile_time::NAMES).collect();
     let (mut runs, mut filters) = (DEFAULT_RUNS, Vec::new());
     let mut arguments = arguments.iter().copied().filter(|&argument| argument != "--bench");
     while let Some(argument) = arguments.next() {

@@ -1,5 +1,6 @@
 //! The workloads: each is one algorithm in Fun, Rust and OCaml, with checksums that all must reach.
 
+pub mod boundary;
 pub mod sample;
 
 /// One algorithm, written three times.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 
 use fun_benches::WORKLOADS;
+use fun_benches::boundary::{Input, PROBES};
 
 #[test]
 fn fun_reaches_the_small_checksums() {
@@ -19,6 +20,17 @@ fn rust_reaches_the_small_checksums() {
     for workload in WORKLOADS {
         let case = workload.small();
         assert_eq!((workload.rust)(case.size), case.checksum, "{}", workload.name);
+    }
+}
+
+#[test]
+fn both_versions_of_each_probe_agree() {
+    let inputs = [0, 1001, 4096].map(Input::new);
+    for probe in PROBES {
+        let checksums = inputs.each_ref().map(probe.rust);
+        assert_eq!(inputs.each_ref().map(probe.fun), checksums, "{}", probe.name);
+        assert!(checksums.is_sorted_by(|a, b| a < b), "{} does not grow with its input", probe.name);
+        assert_eq!(fun_runtime::live_bytes(), 0, "{} leaks", probe.name);
     }
 }
 
