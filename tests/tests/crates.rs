@@ -6,6 +6,9 @@ use fixture::{Fixture, assert_holds};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+
+const SIGABRT: i32 = 6;
 
 const DOUBLE: &str = "
     fun_runtime::fun! { pub def double(n: i64): i64 { n * 2 } pub def same(n: i64): i64 { n } }
@@ -63,10 +66,33 @@ fn a_callback_that_panics_aborts_under_panic_abort() {
     fixture.edit("Cargo.toml", "[workspace]", "[workspace]\n[profile.dev]\npanic = 'abort'");
     fixture.cargo("build");
     let program = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/debug/aborting");
-    let output = std::process::Command::new(program).env("RUST_BACKTRACE", "1").output().unwrap();
-    assert_eq!((&output.stdout[..], output.status.signal()), (&b"41\n"[..], Some(6)));
+    let output = Command::new(program).env("RUST_BACKTRACE", "1").output().unwrap();
+    assert_eq!((&output.stdout[..], output.status.signal()), (&b"41\n"[..], Some(SIGABRT)));
     // The backtrace leads from the callback through Fun's stack to the caller.
     assert_holds(&String::from_utf8(output.stderr).unwrap(), &["no zeros", "aborting::main\n"]);
+}
+
+#[test]
+fn a_c_program_calls_a_static_library() {
+    let fixture = Fixture::copy("c_caller");
+    fixture.cargo("build");
+    let library = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/debug/libc_caller.a");
+    let arguments = ["main.c", library, "-lpthread", "-ldl", "-lm", "-o", "main"];
+    let linked = Command::new("cc").args(arguments).current_dir(fixture.path("")).output().unwrap();
+    assert!(linked.status.success(), "{}", String::from_utf8_lossy(&linked.stderr));
+
+    let run =
+        |count| Command::new(fixture.path("main")).arg(count).current_dir(fixture.path("")).output().unwrap();
+    let (fine, trapped) = (run("1000001"), run("0"));
+    assert_eq!(
+        (fine.status.code(), &*String::from_utf8_lossy(&fine.stdout)),
+        (Some(0), "500000\n5 1.5 65.25\n")
+    );
+    assert_eq!(trapped.status.signal(), Some(SIGABRT));
+    assert_holds(
+        &String::from_utf8_lossy(&trapped.stderr),
+        &["division by zero in `mean_below` at src/lib.rs:3"],
+    );
 }
 
 #[test]
