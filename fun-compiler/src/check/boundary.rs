@@ -246,7 +246,7 @@ fn report_clashes<'a>(
                 let error = if other_span == span {
                     error
                 } else {
-                    error.with_related(other_span, &format!("the other {what}"))
+                    error.with_related(other_span, format!("the other {what}"))
                 };
                 diagnostics.push(error.with_help("rename one of them"));
             }
