@@ -32,7 +32,8 @@
 //! A cell of 2 to [`LARGEST_SMALL_CELL`] words may be *small*: it comes from the free list for its size, whose
 //! cells are linked through their first words and end with 0. Any other has 0 in both size fields and
 //! is *large*: it comes from [`Helper::AllocateLarge`], and has the two sizes in the words before it.
-//! A `String` or an `Array` is large or static, with its length in word 1 and its elements after that.
+//! A `String` or an `Array` has its length in word 1 and its elements after that. An array is large. A string may
+//! be small or static too, and its cell may have room to spare.
 //!
 //! The runtime tells a small cell in use from a free one by the size in its header. So whenever a helper
 //! that can fail is called, each small cell must either be on its free list or have that byte written.
@@ -125,13 +126,15 @@ numbered! {
         Call,
         /// How many such calls the thread has begun. Unlike the other fields, it runs on through nested calls.
         Calls,
+        /// A program that checks its heap sets this, so that the helpers make no small strings.
+        OnlyLargeCells,
     }
 }
 
 numbered! {
     /// The runtime's functions, each `extern "C" fn(context, a: u64, b: u64, c: u64) -> u64`.
     /// None unwinds. One that *can fail* then sets [`Field::Trap`] and returns 0. Floats travel as their
-    /// bits. A helper only reads the strings it is given, and a string that it returns has a count of 1.
+    /// bits. A helper borrows the strings it is given, and a string that it returns comes with a reference.
     /// All but `Prepare` run on the runtime's stack, in its slack.
     Helper {
         /// `(need)`; can fail. Called on the caller's stack when `Prepared < need`. It sets `StackTop`,
@@ -151,7 +154,8 @@ numbered! {
         PrintInt,
         /// `(string, newline: 0 or 1)`; can fail.
         PrintString,
-        /// `(string, string)`; can fail.
+        /// `(string, string, is last use: 0 or 1)`; can fail. With 1, the caller owns the first string and will only
+        /// release it, so if that is unique it may be extended in place.
         Concatenate,
         /// `(string, from, to)`; can fail, also with `IndexOutOfBounds`.
         Substring,

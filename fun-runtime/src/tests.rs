@@ -243,6 +243,10 @@ fn a_nested_call_leaves_the_suspended_one_alone() {
 #[test]
 fn strings() {
     on_new_thread(|| {
+        Context::current().field(Field::OnlyLargeCells).set(1);
+        for integer in [0, 7, -10, i64::MAX, i64::MIN] {
+            assert_eq!(take_string(helper(Helper::IntToString, integer as u64, 0, 0)), integer.to_string());
+        }
         for float in [-5e-324, f64::MIN, -f64::MIN_POSITIVE, f64::NAN, 1.5] {
             assert_eq!(take_string(helper(Helper::FloatToString, float.to_bits(), 0, 0)), float.to_string());
         }

@@ -74,6 +74,7 @@ impl<O: Object> World<'_, O> {
                 heap.new_string(part.ok_or(Trap::IndexOutOfBounds)?.to_owned())?
             }
             Primitive::CompareStrings => Int(heap.string(operands[0]).cmp(heap.string(operands[1])) as i64),
+            Primitive::StringsDiffer => Int(i64::from(heap.string(operands[0]) != heap.string(operands[1]))),
             Primitive::IntToString => heap.new_string(int(0).to_string())?,
             Primitive::FloatToString => heap.new_string(float(0).to_string())?,
             Primitive::CharToString => heap.new_string(character()?.to_string())?,

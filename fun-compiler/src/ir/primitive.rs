@@ -220,6 +220,8 @@ primitives! {
     Substring "substring" (Read String, Read Int, Read Int) -> String;
     /// -1, 0 or 1, by the order of the bytes.
     CompareStrings "string_compare" (Read String, Read String) -> Int;
+    /// 0 exactly if they are equal.
+    StringsDiffer "string_differs" (Read String, Read String) -> Int;
     IntToString "int_to_string" (Read Int) -> String;
     FloatToString "float_to_string" (Read Float) -> String;
     CharToString "char_to_string" (Read Int) -> String;

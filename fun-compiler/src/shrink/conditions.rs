@@ -89,7 +89,9 @@ impl<'a> Shrinker<'a> {
 /// Compares two integers, floats or strings.
 pub fn compare(comparison: Comparison, mut operands: [Term; 2], then: Term, otherwise: Term) -> Term {
     if operands[0].ty == Types::STRING {
-        operands = [make::primitive(Types::INT, Primitive::CompareStrings, operands.into()), make::int(0)];
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        let primitive = if is_equality { Primitive::StringsDiffer } else { Primitive::CompareStrings };
+        operands = [make::primitive(Types::INT, primitive, operands.into()), make::int(0)];
     }
     make::if_(comparison, operands, then, otherwise)
 }

@@ -8,7 +8,7 @@ mod strings;
 use crate::abi::{Field, Helper, Trap};
 use crate::callback;
 use crate::context::Context;
-use strings::{new_string, text, to_string};
+use strings::{concatenate, float_to_string, integer_to_string, new_string, text};
 
 pub type Function = unsafe extern "C" fn(&Context, u64, u64, u64) -> u64;
 
@@ -54,14 +54,14 @@ helpers! {
         // SAFETY: generated code keeps the strings that it passes alive until the helper returns.
         output::print(context, &unsafe { text(string) }, newline != 0)
     },
-    Concatenate(context, left, right, _) => {
-        // SAFETY: as for `PrintString`.
-        unsafe { new_string(context, text(left), text(right)) }
+    Concatenate(context, left, right, is_last_use) => {
+        // SAFETY: as for `PrintString`, and the ABI says when a use is the last.
+        unsafe { concatenate(context, left, right, is_last_use != 0) }
     },
     Substring(context, string, from, to) => {
         // SAFETY: as for `PrintString`. A negative index is a huge one here.
         match unsafe { text(string) }.get(from as usize..to as usize) {
-            Some(part) => new_string(context, part, ""),
+            Some(part) => new_string(context, part),
             None => context.fail(Trap::IndexOutOfBounds),
         }
     },
@@ -69,10 +69,10 @@ helpers! {
         // SAFETY: as for `PrintString`.
         (unsafe { text(left).cmp(text(right)) } as i64).cast_unsigned()
     },
-    IntToString(context, integer, _, _) => to_string(context, &integer.cast_signed()),
-    FloatToString(context, bits, _, _) => to_string(context, &f64::from_bits(bits)),
+    IntToString(context, integer, _, _) => integer_to_string(context, integer.cast_signed()),
+    FloatToString(context, bits, _, _) => float_to_string(context, f64::from_bits(bits)),
     CharToString(context, code, _, _) => match char::from_u32(code as u32) {
-        Some(character) => new_string(context, character.encode_utf8(&mut [0; 4]), ""),
+        Some(character) => new_string(context, character.encode_utf8(&mut [0; 4])),
         None => context.fail(Trap::IndexOutOfBounds),
     },
     FloatRemainder(_, x, y, _) => (f64::from_bits(x) % f64::from_bits(y)).to_bits(),

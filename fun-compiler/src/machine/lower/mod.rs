@@ -19,6 +19,7 @@ mod primitives;
 mod release;
 mod returns;
 mod statements;
+mod strings;
 mod switch;
 
 use self::facts::Facts;

@@ -125,6 +125,11 @@ impl Ownership {
             .is_none_or(|entry| entry.hold == Hold::Outside || entry.known == Known::Immediate)
     }
 
+    /// Whether `cell` has one holder, and a reference that goes with it.
+    pub fn is_held_alone(&self, cell: VReg) -> bool {
+        self.cells.get(&cell).is_some_and(|entry| entry.hold == Hold::Owned && entry.holders == 1)
+    }
+
     pub fn copy(&mut self, cell: VReg) {
         if let Some(entry) = self.cells.get_mut(&cell) {
             entry.holders += 1;

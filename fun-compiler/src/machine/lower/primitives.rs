@@ -11,18 +11,20 @@ use crate::machine::layout::Representation;
 use regalloc2::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
+    /// The variables in `dropped_next` have no later use.
     pub(super) fn primitive(
         &mut self,
         var: Var,
         primitive: Primitive,
         site: Option<SiteId>,
         arguments: &[Var],
+        dropped_next: &[Var],
     ) {
         let operands = self.repeatable_operands(primitive, arguments);
         if let Some(result) = operands.and_then(|operands| self.facts.result_of(primitive, operands)) {
             return self.bind(var, result);
         }
-        self.run_primitive(var, primitive, site, arguments);
+        self.run_primitive(var, primitive, site, arguments, dropped_next);
         if let (Some(operands), Value::Register(result)) = (operands, self.value(var)) {
             self.facts.add(Fact::Computed { primitive, operands, result });
         }
@@ -44,7 +46,14 @@ impl Lowering<'_, '_> {
         (primitive.is_arithmetic() && arguments.len() <= 2).then(|| Some([operand(0)?, operand(1)?]))?
     }
 
-    fn run_primitive(&mut self, var: Var, primitive: Primitive, site: Option<SiteId>, arguments: &[Var]) {
+    fn run_primitive(
+        &mut self,
+        var: Var,
+        primitive: Primitive,
+        site: Option<SiteId>,
+        arguments: &[Var],
+        dropped_next: &[Var],
+    ) {
         use Primitive as P;
         let result = match primitive {
             P::Add => self.arithmetic(Binary::Add, arguments[0], arguments[1]),
@@ -82,11 +91,12 @@ impl Lowering<'_, '_> {
                 self.code.load_part(address, Width::U8)
             }
             P::CompareStrings => self.compute(Helper::CompareStrings, arguments, RegClass::Int),
-            P::Concatenate => self.attempt(Helper::Concatenate, arguments, None, site),
-            P::Substring => self.attempt(Helper::Substring, arguments, None, site),
-            P::IntToString => self.attempt(Helper::IntToString, arguments, None, site),
-            P::FloatToString => self.attempt(Helper::FloatToString, arguments, None, site),
-            P::CharToString => self.attempt(Helper::CharToString, arguments, None, site),
+            P::StringsDiffer => self.strings_differ(arguments[0], arguments[1]),
+            P::Concatenate => self.concatenate(arguments, dropped_next, site),
+            P::Substring => self.make_string(Helper::Substring, arguments, None, site),
+            P::IntToString => self.make_string(Helper::IntToString, arguments, None, site),
+            P::FloatToString => self.make_string(Helper::FloatToString, arguments, None, site),
+            P::CharToString => self.make_string(Helper::CharToString, arguments, None, site),
 
             P::NewRef => self.new_reference(arguments[0]),
             P::GetRef => {
@@ -230,7 +240,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Calls a helper that can fail, with `flag` as its last argument.
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         helper: Helper,
         arguments: &[Var],

@@ -37,7 +37,7 @@ impl<'a> Lowering<'a, '_> {
     /// Returns the join points among them, whose bodies are yet to be lowered.
     pub(super) fn steps(&mut self, steps: &'a [Step]) -> Vec<Declared<'a>> {
         let mut joins = Vec::new();
-        for step in steps {
+        for (index, step) in steps.iter().enumerate() {
             // A cell that a `switch` used up is only settled once the unused fields have been dropped.
             if !matches!(step, Step::Substitute { .. }) {
                 self.settle_what_is_certain();
@@ -46,7 +46,15 @@ impl<'a> Lowering<'a, '_> {
                 Step::Substitute { copies, drops } => self.substitute(copies, drops),
                 Step::Literal { var, literal } => self.literal(*var, literal),
                 Step::Primitive { var, primitive, site, arguments } => {
-                    self.primitive(*var, *primitive, *site, arguments)
+                    let dropped_next = match steps.get(index + 1) {
+                        Some(Step::Substitute { copies, drops })
+                            if copies.iter().all(|copy| !drops.contains(&copy.1)) =>
+                        {
+                            &drops[..]
+                        }
+                        _ => &[],
+                    };
+                    self.primitive(*var, *primitive, *site, arguments, dropped_next)
                 }
                 Step::Let { var, symbol, arguments } => self.construct(*var, *symbol, arguments),
                 Step::New { var, captures, clauses } => self.close(*var, captures, clauses),
@@ -163,7 +171,7 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
-    fn cell_of(&self, var: Var) -> Option<VReg> {
+    pub(super) fn cell_of(&self, var: Var) -> Option<VReg> {
         if let Value::Register(cell) = self.value(var) { Some(cell) } else { None }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! An input of a routine of tier 2 is borrowed if some call passes a value that stays in use, unless:
 //!
-//! - it, or a part of it of the same type, is stored, returned or given away, or its cell could be reused;
+//! - it, or a part of it of the same type, is stored, returned or given away, or its cell could be reused or extended;
 //! - a recursive call would need a frame just to keep it alive, which would cost a tail call or pile up
 //!   dead values;
 //! - it can reach a `Ref` or an array of cells, and the routine allocates. Through those it could come
@@ -14,7 +14,7 @@ use super::outlook::Outlooks;
 use super::recursion::Loops;
 use super::routines::{Class, Routine, Routines, call_of, walk};
 use crate::core_s::{Callee, Clause, Definition, End, Place, Program, Statement, Step, Transfer};
-use crate::ir::{DefId, Operand, Side, Type, TypeId, Var};
+use crate::ir::{DefId, Operand, Primitive, Side, Type, TypeId, Var};
 use crate::machine::layout::{Form, Layout};
 use crate::support::{Graph, IdSet, Map, Set};
 
@@ -261,6 +261,7 @@ impl<'a> Analysis<'a> {
                         .zip(primitive.operands())
                         .filter(|(_, operand)| matches!(operand, Operand::Take(_)));
                     self.consume(taken.map(|(&var, _)| var));
+                    self.consume((*primitive == Primitive::Concatenate).then(|| arguments[0]).into_iter());
                 }
                 Step::Substitute { .. } | Step::Literal { .. } | Step::Join { .. } => {}
             }
