@@ -7,7 +7,7 @@
 
 use crate::abi::{self, cell};
 use crate::ir::{Side, Slot, Type, TypeId, Types};
-use crate::support::{IdSet, IdVec};
+use crate::support::{IdSet, IdVec, Map};
 use regalloc2::RegClass;
 use std::rc::Rc;
 
@@ -44,6 +44,8 @@ pub enum Form {
 #[derive(Debug, PartialEq)]
 pub struct Shape {
     pub tag: u16,
+    /// A bit that the cells of one declaration share, whatever its type arguments. Others seldom do.
+    pub family: u64,
     pub words: usize,
     pub counted: usize,
     /// In the order of the declaration.
@@ -65,7 +67,7 @@ impl Shape {
             let word = if representation.is_counted() { counted_words.next() } else { plain_words.next() };
             FieldAt { offset: word.unwrap_or(0) as i32 * abi::WORD, representation }
         });
-        Self { tag, words, counted, fields: fields.collect() }
+        Self { tag, family: 0, words, counted, fields: fields.collect() }
     }
 
     /// The header of a new cell, which comes from a free list if `is_small`.
@@ -88,7 +90,8 @@ impl Layout {
         let representations =
             types.all().ids().map(|ty| represent(types, ty, crossing, &mut known)).collect();
         let mut layout = Self { representations, forms: IdVec::default() };
-        layout.forms = types.all().ids().map(|ty| layout.forms_of(types, ty)).collect();
+        let mut families = Map::default();
+        layout.forms = types.all().ids().map(|ty| layout.forms_of(types, ty, &mut families)).collect();
         layout
     }
 
@@ -101,11 +104,14 @@ impl Layout {
         &self.forms[ty]
     }
 
-    fn forms_of(&self, types: &Types, ty: TypeId) -> Vec<Form> {
+    fn forms_of<'a>(&self, types: &'a Types, ty: TypeId, families: &mut Map<&'a str, usize>) -> Vec<Form> {
         let Type::Declared(signature) = &types[ty] else { return Vec::new() };
         if wrapped(types, ty).is_some_and(|field| self.representation(field) == self.representations[ty]) {
             return vec![Form::Wrapper];
         }
+        let (first_symbol, next) =
+            (signature.symbols.first().map_or("", |symbol| &symbol.name), families.len());
+        let family = 1 << (*families.entry(first_symbol).or_insert(next) % 64);
         let is_enumeration = !self.representations[ty].is_counted();
         let (mut constants, mut tags) = (0.., 0..=u16::MAX);
         let forms = signature.symbols.iter().map(|symbol| {
@@ -114,10 +120,8 @@ impl Layout {
                 return Form::Constant(if is_enumeration { number } else { 2 * number + 1 });
             }
             let fields: Vec<_> = symbol.parameters.iter().map(|&slot| self.representation(slot)).collect();
-            Form::Cell(Rc::new(Shape::new(
-                tags.next().expect("layout: the front end limits a type's symbols"),
-                &fields,
-            )))
+            let tag = tags.next().expect("layout: the front end limits a type's symbols");
+            Form::Cell(Rc::new(Shape { family, ..Shape::new(tag, &fields) }))
         });
         forms.collect()
     }

@@ -2,8 +2,8 @@
 //!
 //! Passing `s.tail` along by name builds a chain that every later observation runs again. So an
 //! observation is harmless too, if no suspended term of its type is left and all the clauses for its
-//! destructor are harmless. Those may observe only what their `new` captures, which is older, so
-//! that running them ends.
+//! destructor are harmless. Those may make one observation, of what their `new` captures. That is older,
+//! so running them takes at most one step for each object that the program has already made.
 //!
 //! ```text
 //! ⟨μα.from(n, α) | μ̃s.…⟩    s is an object that calls `from` at each observation
@@ -221,7 +221,10 @@ impl<'a> Trial<'a> {
         self.observations += 1;
         let is_allowed = match self.observes {
             Observes::Nothing => false,
-            Observes::Captured => matches!(receiver, Producer::Variable(var) if !self.bound.contains(*var)),
+            Observes::Captured => {
+                self.observations == 1
+                    && matches!(receiver, Producer::Variable(var) if !self.bound.contains(*var))
+            }
             Observes::Anything => true,
         };
         is_allowed && self.observations <= MOST_OBSERVATIONS && self.facts.destructors.contains(&destructor)

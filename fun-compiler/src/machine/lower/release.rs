@@ -27,7 +27,7 @@ impl Lowering<'_, '_> {
     fn settle_unless(&mut self, may_wait: bool) {
         loop {
             let ahead = &self.ahead;
-            let waits = |cells: &Ownership, known: &Known| matches!(known, Known::Shaped(shape) if may_wait && (ahead.fewest(shape.words)..ahead.most(shape.words)).contains(&cells.count_husks(shape.words, &ahead.joins)));
+            let waits = |cells: &Ownership, known: &Known| matches!(known, Known::Shaped(shape) if may_wait && (ahead.fewest(shape.words)..ahead.room_for(shape)).contains(&cells.count_husks(shape.words, &ahead.joins)));
             let Some(dead) = self.cells.next_dead(waits) else {
                 let Some((cell, shape)) = self.surplus_husk() else { return };
                 self.cells.discard(cell);
@@ -37,7 +37,7 @@ impl Lowering<'_, '_> {
             match dead.known.clone() {
                 Known::Shaped(shape)
                     if self.cells.count_husks(shape.words, &self.ahead.joins)
-                        < self.ahead.most(shape.words) =>
+                        < self.ahead.room_for(&shape) =>
                 {
                     self.keep_as_husk(&dead, shape)
                 }

@@ -269,7 +269,7 @@ impl<'a> Analysis<'a> {
         match &statement.end {
             End::Switch { var, clauses, .. } => {
                 let forms = self.layout.forms(self.program.tables.slot(*var).ty);
-                let is_reusable = |clause: &Clause| matches!(&forms[clause.symbol], Form::Cell(shape) if self.outlooks.at(&clause.body).most(shape.words) > 0);
+                let is_reusable = |clause: &Clause| matches!(&forms[clause.symbol], Form::Cell(shape) if self.outlooks.at(&clause.body).room_for(shape) > 0);
                 if clauses.iter().any(is_reusable) {
                     let original = if let Some(&Origin::Variable(original)) =
                         self.origins.get(var).filter(|_| self.copies.contains(*var))

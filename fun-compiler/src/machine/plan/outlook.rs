@@ -4,7 +4,7 @@ use super::routines::branches;
 use crate::abi::LARGEST_SMALL_CELL;
 use crate::core_s::{End, Program, Statement, Step};
 use crate::ir::{DefId, Stop, Var};
-use crate::machine::layout::{Form, Layout};
+use crate::machine::layout::{Form, Layout, Shape};
 use crate::support::{IdSet, Map};
 
 type Counts = [u8; LARGEST_SMALL_CELL + 1];
@@ -14,6 +14,8 @@ pub struct Outlook {
     /// By size in words, the most and the fewest cells that a path makes.
     most: Counts,
     fewest: Counts,
+    /// Those of all the cells that can be made.
+    families: u64,
     /// The groups of join points that can be reached, each by its first member.
     pub joins: IdSet<DefId>,
 }
@@ -21,6 +23,12 @@ pub struct Outlook {
 impl Outlook {
     pub fn most(&self, words: usize) -> usize {
         self.most.get(words).map_or(0, |&count| count.into())
+    }
+
+    /// How many dead cells like `shape` are worth keeping. Keeping a shared cell means copying it, and one
+    /// from which only unrelated data is made is more often read than updated.
+    pub fn room_for(&self, shape: &Shape) -> usize {
+        if self.families & shape.family == 0 { 0 } else { self.most(shape.words) }
     }
 
     pub fn fewest(&self, words: usize) -> usize {
@@ -56,6 +64,7 @@ impl Outlook {
             self.most[words] = self.most[words].max(other.most[words]);
             self.fewest[words] = self.fewest[words].min(other.fewest[words]);
         }
+        self.families |= other.families;
         self.joins.union_with(&other.joins);
         self
     }
@@ -66,6 +75,7 @@ impl Default for Outlook {
         Self {
             most: [0; LARGEST_SMALL_CELL + 1],
             fewest: [0; LARGEST_SMALL_CELL + 1],
+            families: 0,
             joins: IdSet::default(),
         }
     }
@@ -96,7 +106,7 @@ impl Outlooks {
     }
 
     fn statement(&mut self, statement: &Statement, program: &Program, layout: &Layout) -> Outlook {
-        let (mut made, mut joins) = (Vec::new(), Vec::new());
+        let (mut made, mut joins, mut families) = (Vec::new(), Vec::new(), 0);
         for step in &statement.steps {
             match step {
                 Step::Substitute { copies, .. } => {
@@ -116,6 +126,7 @@ impl Outlooks {
                 Step::Let { var, symbol, .. } => {
                     if let Form::Cell(shape) = &layout.forms(program.tables.slot(*var).ty)[*symbol] {
                         made.push(shape.words);
+                        families |= shape.family;
                     }
                 }
                 Step::New { var, captures, .. } => self.constants.extend(captures.is_empty().then_some(*var)),
@@ -131,6 +142,7 @@ impl Outlooks {
                     all.joins.union_with(&leader.joins);
                     self.joins.extend(definitions.iter().map(|join| (join.id, all.clone())));
                     joins.push(all.most);
+                    families |= all.families;
                 }
             }
         }
@@ -141,6 +153,7 @@ impl Outlooks {
                 .into_iter()
                 .fold(Outlook::nowhere(), |all, (_, body)| all.or(&self.statement(body, program, layout))),
         };
+        outlook.families |= families;
         made.into_iter().for_each(|words| outlook.adjust(words, u8::saturating_add));
         for most in joins {
             outlook
