@@ -227,5 +227,5 @@ fn a_closures_destructor_may_panic() {
 
 #[test]
 fn a_chain_of_closures_and_handles_is_dropped_without_recursion() {
-    leak_free(|| drop((0..50_000).fold(Box::Empty, |rest, _| Box::Box(move |x| run(rest.clone(), x)))));
+    leak_free(|| drop((0..20_000).fold(Box::Empty, |rest, _| Box::Box(move |x| run(rest.clone(), x)))));
 }

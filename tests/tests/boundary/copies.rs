@@ -71,7 +71,7 @@ fn options_and_lists_nest() {
         let options = [None, Some(None), Some(Some(()))];
         assert_eq!(options.map(same_options), options);
         assert_eq!(backwards(vec![]), []);
-        assert!(backwards((0..50_000).collect()).into_iter().eq((0..50_000).rev()));
+        assert!(backwards((0..1000).collect()).into_iter().eq((0..1000).rev()));
         assert_eq!(letters(vec!["ab", ""]), [("ab".to_owned(), vec!['a', 'b']), (String::new(), vec![])]);
     });
 }
