@@ -147,7 +147,7 @@ impl<'a> Words<'a> {
         let words = self.lower(code, value, ty, form);
         match ty.concrete() {
             Type::Tuple(parts) if parts.is_empty() => "0_u64".to_owned(),
-            Type::Tuple(_) | Type::Slice { .. } => self.make(ty, 0, ty, &words),
+            Type::Tuple(_) => self.make(ty, 0, ty, &words),
             _ => words.concat(),
         }
     }

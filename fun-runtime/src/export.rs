@@ -40,14 +40,8 @@ impl Export {
     /// this crate, and the code must stay loaded during every call.
     pub unsafe fn from_raw(address: *const (), signature: Signature) -> Self {
         // SAFETY: the caller promises an export.
-        Self {
-            name: "",
-            module_path: "",
-            signature,
-            entry: unsafe { entry_at(address) },
-            sites: &[],
-            externs: &[],
-        }
+        let entry = unsafe { entry_at(address) };
+        Self { name: "", module_path: "", signature, entry, sites: &[], externs: &[] }
     }
 
     /// Gives the errors of loaded code their files and lines.

@@ -51,7 +51,7 @@ impl Argument<String> for &str {
 impl<F: FunctionType> Clone for Function<F> {
     fn clone(&self) -> Self {
         Self(match &self.0 {
-            Code::Fun(handle, caller) => Code::Fun(handle.clone(), *caller),
+            Code::Fun(handle, caller) => Code::Fun(handle.clone(), caller),
             Code::Rust(closure) => Code::Rust(closure.clone()),
         })
     }

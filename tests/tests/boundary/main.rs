@@ -6,6 +6,7 @@
 pub mod callbacks;
 pub mod codata;
 pub mod copies;
+pub mod corners;
 pub mod data;
 pub mod threads;
 
