@@ -83,6 +83,8 @@ impl Reference {
             for check_heap in heaps.into_iter().filter(|&check_heap| is_wanted(&native(check_heap))) {
                 let (mode, mut options) = (native(check_heap), options.clone());
                 options.check_heap = check_heap;
+                // The checker of register allocation is slow, so it takes the modes in turn.
+                options.verify = only.is_some() || assemblies.len() as u64 == seed % 4;
                 options.symbol_prefix = format!("p{seed}_{}", assemblies.len());
                 let text = guarded(&mode, || Ok(pipeline::assemble(&axcut, &options)))?;
                 assemblies.push(Assembly { mode, options, text });

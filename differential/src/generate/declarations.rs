@@ -94,7 +94,7 @@ impl Generator {
         let count = match itself {
             _ if self.areas.width && self.chance(25) => self.pick(&[7, 12, 31, 33]),
             Some(_) => self.weighted(&[(1, 0), (2, 1), (5, 2), (4, 3)]),
-            None => self.weighted(&[(4, 0), (3, 1), (2, 2)]),
+            None => self.weighted(&[(3, 0), (3, 1), (3, 2)]),
         };
         let slot = |_| match itself {
             _ if count > 3 && self.chance(85) => Slot::value(self.some_scalar()),

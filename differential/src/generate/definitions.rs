@@ -134,8 +134,7 @@ impl Generator {
     fn group(&mut self, is_generic: bool) -> Group {
         let recursive: Vec<_> =
             self.palette.iter().filter(|ty| self.is_recursive_data(ty)).cloned().collect();
-        let is_endless = |ty: &&Type| self.is_codata(ty) && self.yields(ty).contains(ty);
-        let endless: Vec<_> = self.palette.iter().filter(is_endless).cloned().collect();
+        let endless: Vec<_> = self.palette.iter().filter(|ty| self.is_endless(ty)).cloned().collect();
         let recursion = self.weighted(&[
             (6, Recursion::None),
             (4, Recursion::OnCounter),

@@ -9,6 +9,7 @@ mod control;
 mod declarations;
 mod definitions;
 mod digest;
+mod makers;
 mod patterns;
 mod scalars;
 mod scope;
@@ -40,7 +41,8 @@ impl Program {
     pub fn generate(seed: u64) -> Self {
         let mut generator = Generator::new(seed);
         generator.declare_types();
-        for _ in 0..generator.random.usize(1..=4) {
+        generator.define_makers();
+        for _ in 0..generator.random.usize(1..=3) {
             generator.define();
         }
         generator.define_main();
@@ -95,6 +97,8 @@ struct Generator {
     may_be_caught: bool,
     /// The data types that have a digest, and its name.
     digests: Vec<(Type, String)>,
+    /// The recursive types that have a maker, and its name.
+    makers: Vec<(Type, String)>,
     names: usize,
     may_cycle: bool,
     features: BTreeSet<&'static str>,
@@ -133,6 +137,7 @@ impl Generator {
             first_label: 0,
             may_be_caught: false,
             digests: Vec::new(),
+            makers: Vec::new(),
             names: 0,
             may_cycle: false,
             features: BTreeSet::new(),

@@ -47,7 +47,7 @@ impl Generator {
         if size == 0 {
             let is_named = *ty == Type::Parameter || self.chance(if *ty == Type::Int { 70 } else { 85 });
             let name = is_named.then(|| self.name_for(&Meaning::Value(ty.clone()))).flatten();
-            return name.unwrap_or_else(|| self.introduce(ty, 0));
+            return name.or_else(|| self.made(ty)).unwrap_or_else(|| self.introduce(ty, 0));
         }
         let (areas, is_large) = (self.areas, size >= 3);
         loop {
@@ -56,6 +56,7 @@ impl Generator {
                 (16, |this, ty, size| Some(this.call(Some(ty), size)?.0)),
                 (14, |this, ty, size| Some(this.eliminate(Some(ty), size)?.0)),
                 (3, Self::call_prelude),
+                (4, |this, ty, _| this.made(ty)),
                 (when(*ty == Type::Int, 6), |this, _, _| this.digest_of_variable()),
                 (when(is_large, 12), |this, ty, size| Some(braces(&this.block(ty, size)))),
                 (7, |this, ty, size| Some(this.conditional(size, |this, size| this.body(ty, size)))),
@@ -167,7 +168,7 @@ impl Generator {
     /// A `new`. A type that can go on for ever gets a local definition to go on with.
     fn object(&mut self, ty: &Type, size: usize) -> String {
         self.uses("codata");
-        if self.members(ty).iter().all(|member| member.result != *ty) || size > 0 && self.chance(40) {
+        if !self.is_endless(ty) || size > 0 && self.chance(40) {
             return self.comatch(ty, size, |this, size| this.term(ty, size));
         }
         self.uses("corecursion");

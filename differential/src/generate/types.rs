@@ -124,6 +124,10 @@ impl Generator {
         self.is_data(ty) && self.members(ty).iter().any(holds_itself)
     }
 
+    pub(super) fn is_endless(&self, ty: &Type) -> bool {
+        self.is_codata(ty) && self.yields(ty).contains(ty)
+    }
+
     /// The constructors or destructors of a type, at its argument.
     pub(super) fn members(&self, ty: &Type) -> Vec<Member> {
         let Type::Declared(index, argument) = ty else { return Vec::new() };
