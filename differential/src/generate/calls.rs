@@ -166,6 +166,7 @@ impl Generator {
     }
 
     fn observe(&mut self, subject: &str, ty: &Type, member: &Member, size: usize) -> String {
+        let subject = self.in_order(ty, subject.to_owned());
         let name = format!("{subject}.{}{}", member.name, self.type_arguments(ty));
         // The subject was made outside the new labels, whose names are fresh and so hide nothing in it.
         self.with_arguments(&member.slots, &member.result, size, |_, arguments| applied(&name, &arguments))

@@ -28,6 +28,15 @@ impl Generator {
                 self.palette.push(ty);
             }
         }
+        if self.areas.mutation {
+            let content = self.some_type().into();
+            let container = if self.chance(50) { Type::Ref(content) } else { Type::Array(content) };
+            self.palette.extend([container.clone(), container]);
+        }
+        if self.areas.lazies {
+            let content = self.some_type();
+            self.palette.push(Type::Lazy(content.into()));
+        }
         if self.areas.exceptions {
             for _ in 0..self.random.usize(1..=2) {
                 let slots = (0..self.random.usize(..=2)).map(|_| Slot::value(self.some_type())).collect();

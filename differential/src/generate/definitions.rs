@@ -312,6 +312,11 @@ impl Generator {
         let step = |this: &mut Self, size| this.step(callees, ty, matched, size);
         let step_or_stop =
             |this: &mut Self, size| if this.chance(75) { step(this, size) } else { this.term(ty, size) };
+        if let Some(escape) = self.chance(20).then(|| self.escape(1)).flatten() {
+            self.uses("jumps out of a recursion");
+            let (test, onward) = (self.operand(&Type::Int, 0, 1), braces(&step(self, size)));
+            return self.mark(ty, &format!("if {test} & 3 == 1 {} else {onward}", braces(&escape)));
+        }
         let text = match self.random.u32(if size < 2 { 10..20 } else { 0..20 }) {
             0..3 => self.conditional(size, step_or_stop),
             3..6 => self.scoped(|this| braces(&(this.statement(size / 2) + &step(this, size / 2)))),

@@ -9,6 +9,7 @@ mod control;
 mod declarations;
 mod definitions;
 mod digest;
+mod lazies;
 mod makers;
 mod patterns;
 mod scalars;
@@ -76,6 +77,8 @@ struct Areas {
     traps: bool,
     /// Output from anywhere, rather than from `main` alone.
     output: bool,
+    /// Output from most operands and arguments, which shows their order.
+    order: bool,
     /// Long lists of fields, parameters and live variables.
     width: bool,
 }
@@ -123,6 +126,7 @@ impl Generator {
             lazies: chance(25),
             traps: chance(45),
             output: chance(65),
+            order: chance(12),
             width: chance(12),
         };
         Self {

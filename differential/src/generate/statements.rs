@@ -87,19 +87,8 @@ impl Generator {
 
     /// A term of type `()`.
     pub(super) fn effect(&mut self, size: usize) -> String {
-        let container = self.variable(|_, ty| matches!(ty, Type::Ref(_) | Type::Array(_)));
-        if let Some((name, ty)) = container.filter(|_| self.chance(75)) {
-            let content = self.yields(&ty).swap_remove(0);
-            let can_capture = self.can_capture(&content);
-            if !can_capture || self.chance(40) {
-                self.uses("writes");
-                self.may_cycle |= can_capture;
-                let value = self.part(&content, size, 1);
-                return match ty {
-                    Type::Ref(_) => format!("set({name}, {value})"),
-                    _ => format!("{name}[{}] = {value}", self.index(size)),
-                };
-            }
+        if let Some(write) = self.chance(75).then(|| self.write(size)).flatten() {
+            return write;
         }
         if let Some(escape) = self.chance(50).then(|| self.escape(size / 2)).flatten() {
             return format!("if {} {}", self.condition(size / 2), braces(&escape));
@@ -115,6 +104,27 @@ impl Generator {
         self.print(&value, &ty)
     }
 
+    fn write(&mut self, size: usize) -> Option<String> {
+        let (name, ty) = self.variable(|_, ty| matches!(ty, Type::Ref(_) | Type::Array(_)))?;
+        let content = self.yields(&ty).swap_remove(0);
+        let can_capture = self.can_capture(&content);
+        if can_capture && self.chance(60) {
+            return None;
+        }
+        self.uses("writes");
+        self.may_cycle |= can_capture;
+        let value = self.part(&content, size, 1);
+        Some(match ty {
+            Type::Ref(_) => format!("set({name}, {value})"),
+            _ => format!("{name}[{}] = {value}", self.index(size)),
+        })
+    }
+
+    pub(super) fn after_write(&mut self, ty: &Type, size: usize) -> Option<String> {
+        let write = marked::removable(&format!("{};\n", self.write(size / 2)?));
+        Some(braces(&(write + &self.part(ty, size, 2))))
+    }
+
     /// Prints a value, or its digest.
     pub(super) fn print(&mut self, value: &str, ty: &Type) -> String {
         match ty {
@@ -127,6 +137,15 @@ impl Generator {
     /// A term that shows when it runs.
     pub(super) fn traced(&mut self, ty: &Type, size: usize) -> Option<String> {
         Some(braces(&format!("{}; {}", self.trace(), self.term(ty, size - 1))))
+    }
+
+    /// In a program about the order of evaluation, most parts of a term show when they run.
+    pub(super) fn in_order(&mut self, ty: &Type, term: String) -> String {
+        if !self.areas.order || self.chance(30) {
+            return term;
+        }
+        let traced = braces(&format!("{}; {term}", self.trace()));
+        self.mark(ty, &traced)
     }
 
     pub(super) fn trace(&mut self) -> String {

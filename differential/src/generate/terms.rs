@@ -25,7 +25,8 @@ impl Generator {
     /// One of the `count` parts of a term of size `size`.
     pub(super) fn part(&mut self, ty: &Type, size: usize, count: usize) -> String {
         let size = self.share(size, count);
-        self.term(ty, size)
+        let term = self.term(ty, size);
+        self.in_order(ty, term)
     }
 
     /// A part that can stand beside any operator.
@@ -66,6 +67,8 @@ impl Generator {
                 (when(areas.labels && is_large, 5), Self::label),
                 (when(areas.stored_labels && size >= 5, 2), Self::label_entered_again),
                 (when(areas.exceptions && is_large, 6), Self::handler),
+                (when(areas.lazies && is_large, 4), Self::lazy_forced_again),
+                (when(areas.mutation, 10), Self::after_write),
                 (7, Self::perhaps_escape),
             ]);
             if let Some(term) = production(self, ty, size) {
