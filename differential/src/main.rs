@@ -37,6 +37,9 @@ struct Arguments {
     /// Print the programs instead of testing them
     #[arg(long)]
     print: bool,
+    /// Show the compiler's panics as they happen, with their places
+    #[arg(long)]
+    panics: bool,
     /// Act as the runner
     #[arg(long, hide = true, num_args = 2)]
     execute: Vec<PathBuf>,
@@ -60,7 +63,7 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
         return Ok(ExitCode::SUCCESS);
     }
     // A panic of the compiler is a finding, and shrinking repeats it many times.
-    if std::env::var_os("RUST_BACKTRACE").is_none() {
+    if !arguments.panics {
         let usual = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             if panic.location().is_some_and(|location| location.file().starts_with(env!("CARGO_PKG_NAME"))) {

@@ -66,6 +66,13 @@ impl Generator {
             let (ty, size) = (this.some_type(), this.random.usize(4..20));
             (this.term(&ty, size), ty)
         });
+        if self.areas.lazies && self.chance(60) {
+            let ty = self.some_type();
+            lines += &self.shown(|this| (this.lazy_forced_again(&ty, 4), ty));
+        }
+        for _ in 0..3 {
+            lines += &marked::removable(&format!("println_i64({});\n", self.edge_case()));
+        }
         for _ in 0..self.random.usize(..3) {
             if let Some((name, ty)) = self.variable(|_, ty| *ty != Type::Int) {
                 lines += &marked::removable(&format!("{};\n", self.print(&name, &ty)));

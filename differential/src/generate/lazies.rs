@@ -16,13 +16,13 @@ enum Interruption {
 
 impl Generator {
     /// Forces a lazy, interrupts it, and goes on with a term that forces it again.
-    pub(super) fn lazy_forced_again(&mut self, ty: &Type, size: usize) -> Option<String> {
+    pub(super) fn lazy_forced_again(&mut self, ty: &Type, size: usize) -> String {
         self.uses("Lazy");
         self.uses("lazies forced again");
         let interruption = self.weighted(&[
             (1, Interruption::None),
             (when(self.areas.exceptions, 8), Interruption::Raise),
-            (when(self.areas.labels, 4), Interruption::Jump),
+            (when(self.areas.labels, 8), Interruption::Jump),
             (when(self.areas.traps, 1), Interruption::Cycle),
         ]);
         let [runs, cell, label, lazy] = ["runs", "cell", "k", "l"].map(|stem| self.fresh(stem));
@@ -55,11 +55,11 @@ impl Generator {
                 "let {lazy}{annotation} = lazy {body};\ntry {{ let _ = force({lazy}); () }} catch {{ _ => () }};"
             )
         };
-        Some(self.scoped(|this| {
+        self.scoped(|this| {
             this.bind(&lazy, Meaning::Value(lazy_type));
             let (again, _) = this.binding(&format!("force({lazy})"), &content);
             let rest = this.part(ty, size, 2);
             braces(&format!("let {runs} = ref(0);\n{first_run}\n{again}println_i64(get({runs}));\n{rest}"))
-        }))
+        })
     }
 }

@@ -33,11 +33,30 @@ impl Generator {
         match self.random.u32(..20) {
             0..10 => self.random.i64(0..5),
             10..14 => self.random.i64(-10..20),
-            14..19 => {
-                let edge = (1_i64 << self.pick(&EDGE_BITS)).wrapping_add(self.random.i64(-1..=1));
-                if self.chance(35) { edge.wrapping_neg() } else { edge }
-            }
+            14..19 => self.edge(),
             _ => self.random.i64(..) >> self.random.u32(..48),
+        }
+    }
+
+    fn edge(&mut self) -> i64 {
+        let bits = if self.chance(25) { self.pick(&[31, 32]) } else { self.pick(&EDGE_BITS) };
+        let edge = (1_i64 << bits).wrapping_add(self.random.i64(-1..=1));
+        if self.chance(45) { edge.wrapping_neg() } else { edge }
+    }
+
+    /// An edge as a constant, as an operand, or in a test. Deep in a term, one seldom reaches the output.
+    pub(super) fn edge_case(&mut self) -> String {
+        let (edge, other) = (self.edge(), self.operand(&Type::Int, 0, 1));
+        let operator = self.pick(&["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"]);
+        match self.random.u32(..6) {
+            0 => edge.to_string(),
+            1 => format!(
+                "if {other} {} {edge} {{ {edge} }} else {{ {} }}",
+                self.pick(&COMPARISONS),
+                self.edge()
+            ),
+            2 => format!("{edge} {operator} ({other} | 1)"),
+            _ => format!("{other} {operator} {edge}"),
         }
     }
 

@@ -67,7 +67,7 @@ impl Generator {
                 (when(areas.labels && is_large, 5), Self::label),
                 (when(areas.stored_labels && size >= 5, 2), Self::label_entered_again),
                 (when(areas.exceptions && is_large, 6), Self::handler),
-                (when(areas.lazies && is_large, 4), Self::lazy_forced_again),
+                (when(areas.lazies && is_large, 4), |this, ty, size| Some(this.lazy_forced_again(ty, size))),
                 (when(areas.mutation, 10), Self::after_write),
                 (7, Self::perhaps_escape),
             ]);
