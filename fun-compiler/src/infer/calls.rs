@@ -111,7 +111,24 @@ impl<'a> Inferrer<'a> {
         let parameters: Vec<_> =
             signature.parameters[overloaded..].iter().map(|&operand| ty(operand)).collect();
         let result = ty(signature.result);
+        if let ([left, right], Operand::Any) = (arguments, signature.result)
+            && self.unify(expected, result).is_err()
+        {
+            return self.unexpected_arithmetic(span, expected, left.span, any, right);
+        }
         self.arguments(span, expected, result, &parameters, &arguments[overloaded..]);
+    }
+
+    /// Reports one error for an operation whose left operand, of the type `found`, is not as expected.
+    fn unexpected_arithmetic(&mut self, span: Span, expected: Ty, left: Span, found: Ty, right: &'a Term) {
+        let other = self.infer(right);
+        if self.unify(found, other).is_ok() {
+            self.require(span, expected, found);
+        } else if self.unify(expected, other).is_ok() {
+            self.require(left, expected, found);
+        } else {
+            self.require(right.span, found, other);
+        }
     }
 
     fn signature(&mut self, signature: &Signature, replacements: &Map<Ty, Ty>) -> (Vec<Ty>, Ty) {

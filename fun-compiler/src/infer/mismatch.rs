@@ -59,6 +59,7 @@ impl Inferrer<'_> {
             (Head::Int, Head::Float) => "numbers are not converted silently: use `to_i64` or `to_f64`",
             (Head::Bool, Head::Int) => "compare it, as in `n != 0`",
             (Head::Int, Head::Char) => "use `char_code(c)`, or a byte literal such as `b'a'`",
+            (Head::Char, Head::Int) => "use `from_code(n)`, or a character literal such as `'a'`",
             (Head::String, Head::Int | Head::Float | Head::Bool | Head::Char) => {
                 "convert it with `to_string`"
             }

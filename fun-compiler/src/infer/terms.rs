@@ -139,7 +139,16 @@ impl<'a> Inferrer<'a> {
     fn discarded(&mut self, term: &'a Term, help: &str) {
         let is_about_it =
             |error: &Diagnostic| error.span == term.span && error.message.contains("expected `()`");
-        self.explaining(|this| this.check(term, Types::UNIT), is_about_it, help);
+        // Passed into a generic call, `()` would put the blame on an argument.
+        let check = |this: &mut Self| {
+            if let TermKind::Call { .. } | TermKind::Apply { .. } | TermKind::Builtin { .. } = term.kind {
+                let found = this.infer(term);
+                this.require(term.span, Types::UNIT, found);
+            } else {
+                this.check(term, Types::UNIT);
+            }
+        };
+        self.explaining(check, is_about_it, help);
     }
 
     fn not_unit(&mut self, span: Span, expected: Ty, what: &str, help: &str) {

@@ -73,7 +73,9 @@ impl Resolver<'_> {
         let text = &name.text;
         let help = self.guess(text, self.globals.destructors.iter().map(|(name, _)| name)).or_else(|| {
             if let Some(Meaning::Function(_) | Meaning::Builtin(_)) = self.globals.terms.get(text) {
-                return Some(format!("Fun has no methods: write `{text}(t)`"));
+                return Some(format!(
+                    "Fun has no methods: call `{text}(…)` with the receiver as an argument"
+                ));
             }
             (self.diagnostics.len() < ERRORS_WITH_GUESSES && fields.any(|field| field.name.text == *text))
                 .then(|| "the fields of data are read with `case` or `let`".to_owned())

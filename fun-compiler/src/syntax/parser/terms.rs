@@ -5,7 +5,7 @@ use super::{Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Side;
 use crate::source::Span;
-use crate::syntax::ast::{Arm, Function, Name, Term, TermKind};
+use crate::syntax::ast::{Arm, Function, Name, Term, TermKind, is_capitalised};
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Parsed<Term> {
@@ -131,6 +131,15 @@ impl Parser<'_> {
     }
 
     fn raise(&mut self, _: Span) -> Parsed<TermKind> {
+        if self.peek_name().is_some_and(|word| !is_capitalised(word))
+            && self.spelt_at(self.position + 1, "(").is_none()
+        {
+            let error =
+                Diagnostic::error(self.span(), "`raise` takes a capitalised exception, not a variable");
+            let help =
+                "an exception is not a value; one that no clause of a `catch` matches goes outward by itself";
+            return Err(self.report(error.with_help(help)));
+        }
         let exception = self.name("an exception", Initial::Capital)?;
         Ok(TermKind::Raise { exception, arguments: self.optional_list("(", Self::sequence)? })
     }
