@@ -83,4 +83,6 @@ passes! {
     Reuse "reuse",
     /// Uses conditional moves.
     Select "select",
+    /// Moves arithmetic that does not change out of loops.
+    Invariants "invariants",
 }

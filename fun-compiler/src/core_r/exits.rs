@@ -3,7 +3,8 @@
 //! Assumes that every continuation consumes a `Cont[T]`, and that every local definition is a join
 //! point which no object calls. It finds the least set that is closed under these rules:
 //!
-//! 1. A continuation that is stored in a cell, read from one, or captured by an object is on the heap.
+//! 1. A continuation that is stored in a cell, read from one, captured by an object, or passed to a join
+//!    point or a continuation is on the heap.
 //! 2. So is one that a heap continuation uses, itself or through join points.
 //! 3. So is one that is passed for a parameter that is.
 //! 4. A routine is of tier 3 if it makes a heap continuation, has a heap return continuation or none,

@@ -75,6 +75,8 @@ pub struct Tables {
     pub titles: IdVec<DefId, Title>,
     /// The definition that each site was in before the optimiser ran.
     pub sources: Map<SiteId, DefId>,
+    /// The size of each definition when the simplifier first met it.
+    pub first_sizes: Map<DefId, usize>,
 }
 
 impl Tables {

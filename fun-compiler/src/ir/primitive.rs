@@ -152,7 +152,13 @@ impl Primitive {
         let is_number = |shape: Shape| matches!(shape, Shape::Int | Shape::Float);
         let takes_numbers =
             self.operands().all(|operand| matches!(operand, Operand::Read(shape) if is_number(shape)));
-        takes_numbers && is_number(self.result()) && !matches!(self, Self::GetCall | Self::IsCallActive)
+        let reads_state =
+            self.reads_slice() || self.calls_back() || matches!(self, Self::GetCall | Self::IsCallActive);
+        takes_numbers && is_number(self.result()) && !reads_state
+    }
+
+    fn reads_slice(self) -> bool {
+        matches!(self, Self::GetU8 | Self::GetI32 | Self::GetU32 | Self::Get64 | Self::GetF32 | Self::GetF64)
     }
 
     pub fn allocates(self) -> bool {
@@ -172,8 +178,7 @@ impl Primitive {
                 | P::NewArray
                 | P::GetElement
         );
-        let reads_slice = matches!(self, P::GetU8 | P::GetI32 | P::GetU32 | P::Get64 | P::GetF32 | P::GetF64);
-        traps || reads_slice || self.calls_back() || self.result() == Shape::Unit
+        traps || self.reads_slice() || self.calls_back() || self.result() == Shape::Unit
     }
 }
 

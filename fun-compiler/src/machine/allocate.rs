@@ -1,7 +1,7 @@
 //! Register allocation with `regalloc2`, and the layout of the frame.
 //!
 //! Assumes a tidy routine. From the top, a frame holds the return address, the registers that a
-//! preserving routine saves, and the spill slots.
+//! preserving routine saves, the spill slots, and a word of the routine's own if it has asked for one.
 
 use super::constraints::{Function, Listing};
 use super::frame_table::label_offset;

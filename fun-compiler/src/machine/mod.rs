@@ -6,6 +6,7 @@ mod constraints;
 mod emit;
 mod frame_table;
 mod gate;
+mod invariants;
 mod ir;
 mod layout;
 mod lower;
@@ -41,6 +42,9 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
         tidy::tidy(routine);
         if options.runs(Pass::Select) && select::use_conditional_moves(routine) {
             tidy::tidy(routine);
+        }
+        if options.runs(Pass::Invariants) {
+            invariants::hoist_invariants(routine, isa.registers());
         }
     }
     // Checks keep their values alive, so the needless ones go before registers are allocated.

@@ -1,4 +1,4 @@
-//! Finds the by-name terms that may as well run at once, because they reach a `new` soon and with no effect.
+//! Finds the by-name terms that may as well run at once, because they reach a `new` with no effect.
 //!
 //! Passing `s.tail` along by name builds a chain that every later observation runs again. So an
 //! observation is harmless too, if no suspended term of its type is left and all the clauses for its
@@ -14,7 +14,7 @@ use crate::core::{Clause, Consumer, CoreV, Definition, Producer, Statement};
 use crate::ir::{DefId, Literal, Primitive, Tables, TypeId, Var};
 use crate::support::{IdSet, Map, Set};
 
-/// The most statements that a harmless term has, with all that it calls.
+/// The most statements that a harmless term has, with all that it calls but not what it observes.
 const MOST_WORK: usize = 64;
 const MOST_OBSERVATIONS: usize = 2;
 /// Each round can only find fewer destructors harmless. If they have not settled by then, none is.

@@ -97,3 +97,17 @@ fn each_stage_is_printed_and_passes_its_checker() {
         assert_eq!(texts[6], compile(PROGRAM, &options).unwrap().assembly);
     }
 }
+
+#[test]
+fn inlining_does_not_compound_across_passes() {
+    let closures: String = (1..30)
+        .map(|n| format!("let f{n} = |x| if x % 2 == 0 {{ f{0}(x / 2) }} else {{ f{0}(x * 3 + 1) }};", n - 1))
+        .collect();
+    let source = format!("pub def run(k: i64): i64 {{ let f0 = |x| x + k; {closures} f29(k) }}");
+    let [optimised, plain] = [true, false].map(|optimize| {
+        let mut options = Options::default();
+        options.optimize = optimize;
+        compile(&source, &options).unwrap().assembly.lines().count()
+    });
+    assert!(optimised < 8 * plain, "{optimised} lines, against {plain} unoptimised");
+}

@@ -45,7 +45,7 @@ pub struct Template {
     pub(super) size: usize,
 }
 
-/// How much one definition may still grow.
+/// How much one definition may still grow in this pass.
 pub(super) struct Budget {
     left: usize,
     unrolled: Set<DefId>,
@@ -110,8 +110,11 @@ impl Template {
 }
 
 impl Budget {
-    pub(super) fn of(definition: &Definition) -> Self {
-        Self { left: 2 * ONLY_CALL + 3 * size(&definition.body, usize::MAX), unrolled: Set::default() }
+    /// What earlier passes have added does not count, or growth would compound.
+    pub(super) fn of(definition: &Definition, tables: &mut Tables) -> Self {
+        let size = size(&definition.body, usize::MAX);
+        let first_size = *tables.first_sizes.entry(definition.id).or_insert(size);
+        Self { left: 2 * ONLY_CALL + 3 * size.min(first_size), unrolled: Set::default() }
     }
 
     pub(super) fn spend(&mut self, size: usize) -> bool {

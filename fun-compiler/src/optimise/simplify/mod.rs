@@ -26,7 +26,7 @@ use crate::support::Map;
 const MOST_ROUNDS: usize = 8;
 
 pub fn simplify(definition: &mut Definition, library: &Library, tables: &mut Tables) {
-    let mut budget = inline::Budget::of(definition);
+    let mut budget = inline::Budget::of(definition, tables);
     for _ in 0..MOST_ROUNDS {
         let mut simplifier = Simplifier {
             current: definition.id,
