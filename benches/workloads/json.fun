@@ -26,12 +26,6 @@ def draw(random: Ref[i64], bound: i64): i64 {
     get(random) % bound
 }
 
-// Joins neighbours until one string is left, so that no byte is copied often.
-def concat(pieces: List[String]): String {
-    def pairs(pieces) { pieces.case { Cons(a, Cons(b, rest)) => Cons(a + b, pairs(rest)), _ => pieces } }
-    pieces.case { Nil => "", Cons(whole, Nil) => whole, _ => concat(pairs(pieces)) }
-}
-
 // Generating.
 
 def word(random: Ref[i64]): String {
@@ -68,14 +62,11 @@ def generate(random: Ref[i64], depth: i64): Json {
 
 // Printing.
 
-// The text so far, the last piece first.
-type Pieces = List[String];
-
-def print_text(out: Pieces, text: String): Pieces {
+def print_text(out: String, text: String): String {
     def scan(out, start, at) {
-        def escape(code) { scan(Cons(code, Cons(substring(text, start, at), out)), at + 1, at + 1) }
+        def escape(code) { scan(out + substring(text, start, at) + code, at + 1, at + 1) }
         if at == len(text) {
-            Cons(substring(text, start, at), out)
+            out + substring(text, start, at)
         } else {
             text[at].case {
                 b'"' => escape("\\\""),
@@ -86,43 +77,42 @@ def print_text(out: Pieces, text: String): Pieces {
             }
         }
     }
-    Cons("\"", scan(Cons("\"", out), 0, 0))
+    scan(out + "\"", 0, 0) + "\""
 }
 
-def print_each[A](out: Pieces, xs: List[A], margin: String, one: fn(Pieces, A) -> Pieces): Pieces {
+def print_each[A](out: String, xs: List[A], margin: String, one: fn(String, A) -> String): String {
     xs.case {
         Nil => out,
-        Cons(last, Nil) => one(Cons(margin, out), last),
-        Cons(x, rest) => print_each(Cons(",", one(Cons(margin, out), x)), rest, margin, one),
+        Cons(last, Nil) => one(out + margin, last),
+        Cons(x, rest) => print_each(one(out + margin, x) + ",", rest, margin, one),
     }
 }
 
 // `margin` starts a line at this depth, and grows by `step`. Both are empty for compact text.
-def print_value(out: Pieces, json: Json, margin: String, step: String): Pieces {
+def print_value(out: String, json: Json, margin: String, step: String): String {
     json.case {
-        Null => Cons("null", out),
-        Boolean(value) => Cons(to_string(value), out),
-        Number(value) => Cons(to_string(value), out),
+        Null => out + "null",
+        Boolean(value) => out + to_string(value),
+        Number(value) => out + to_string(value),
         Text(text) => print_text(out, text),
         Items(items) => {
             let inner = margin + step;
-            let out = print_each(Cons("[", out), items, inner, |out, item| print_value(out, item, inner, step));
-            Cons("]", Cons(margin, out))
+            print_each(out + "[", items, inner, |out, item| print_value(out, item, inner, step)) + margin + "]"
         },
         Fields(fields) => {
             let inner = margin + step;
-            let out = print_each(Cons("{", out), fields, inner, |out, field| {
+            let out = print_each(out + "{", fields, inner, |out, field| {
                 let (key, value) = field;
-                print_value(Cons(":", print_text(out, key)), value, inner, step)
+                print_value(print_text(out, key) + ":", value, inner, step)
             });
-            Cons("}", Cons(margin, out))
+            out + margin + "}"
         },
     }
 }
 
 def show(json: Json, indented: bool): String {
     let (margin, step) = if indented { ("\n", "  ") } else { ("", "") };
-    concat(reverse(print_value(Nil, json, margin, step)))
+    print_value("", json, margin, step)
 }
 
 // Reading. Each reader takes a position, and gives a value with the position after it.

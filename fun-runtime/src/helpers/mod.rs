@@ -8,7 +8,7 @@ mod strings;
 use crate::abi::{Field, Helper, Trap};
 use crate::callback;
 use crate::context::Context;
-use strings::{concatenate, float_to_string, integer_to_string, new_string, text};
+use strings::{concatenate, float_to_string, integer_to_string, new_string, retain, text};
 
 pub type Function = unsafe extern "C" fn(&Context, u64, u64, u64) -> u64;
 
@@ -61,6 +61,8 @@ helpers! {
     Substring(context, string, from, to) => {
         // SAFETY: as for `PrintString`. A negative index is a huge one here.
         match unsafe { text(string) }.get(from as usize..to as usize) {
+            // SAFETY: as for `PrintString`.
+            Some(part) if part.len() == unsafe { text(string) }.len() => unsafe { retain(string) },
             Some(part) => new_string(context, part),
             None => context.fail(Trap::IndexOutOfBounds),
         }

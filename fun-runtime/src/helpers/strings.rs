@@ -154,7 +154,7 @@ unsafe fn capacity(cell: *const u8) -> usize {
 /// # Safety
 ///
 /// `cell` is alive.
-unsafe fn retain(cell: u64) -> u64 {
+pub unsafe fn retain(cell: u64) -> u64 {
     let count = cell as *mut i32;
     // SAFETY: a cell starts with its count, and is static, and read-only, if that is negative.
     unsafe {

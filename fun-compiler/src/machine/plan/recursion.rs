@@ -34,9 +34,13 @@ pub fn find_loops(program: &Program, layout: &Layout, routines: &Routines) -> Lo
     let mut loops = Loops::default();
     for routine in &routines.all {
         let (Class::Definition(id), Some(result)) = (routine.class, routine.result) else { continue };
-        let (mut found, mut is_possible) = (Vec::new(), true);
+        let (mut found, mut is_possible, mut ways_out) = (Vec::new(), true, 0);
         walk(routine.body, &mut |statement| {
             is_possible &= allows_context(&statement.end, routine, result, program, routines);
+            ways_out += usize::from(match &statement.end {
+                End::Transfer(call) => call.callee != Callee::Definition(id),
+                end => matches!(end, End::Stop { .. }),
+            });
             if let End::Push { call, exits } = &statement.end
                 && let ([exit], true) = (&exits[..], call.callee == Callee::Definition(id))
                 && let [clause] = &exit.clauses[..]
@@ -46,6 +50,8 @@ pub fn find_loops(program: &Program, layout: &Layout, routines: &Routines) -> Lo
                     .extend(context_of(clause, result, program, layout).map(|context| (context, exit.label)));
             }
         });
+        // A recursion that lacks a base case had better overflow the stack than spin.
+        is_possible &= ways_out > found.len();
         let count = |context: &Context| found.iter().filter(|call| call.0 == *context).count();
         if let Some(context) = found.iter().map(|call| call.0).max_by_key(count).filter(|_| is_possible) {
             loops.contexts.insert(id, context);
