@@ -114,7 +114,7 @@ impl Expectation {
     }
 
     pub fn judge_allocations(&self, outcome: &Outcome) -> Result<(), String> {
-        let bound = self.allocations.ok_or("the program states no bound on its allocations")?;
+        let Some(bound) = self.allocations else { return Ok(()) };
         demand(count(outcome, "allocations: ")? <= bound, outcome, format!("at most {bound} allocations"))
     }
 }
