@@ -23,6 +23,12 @@ impl Assembler {
     pub fn find() -> Result<Self, String> {
         let mut tools = cc::Build::new();
         tools.cargo_warnings(false).warnings(false).debug(false);
+        // Rust links for musl without a C compiler for it, and Fun's assembly is the same for either library.
+        if let Some(system) = std::env::var("TARGET").unwrap_or_default().strip_suffix("-musl")
+            && !tools.try_get_compiler().is_ok_and(|tool| tool.to_command().arg("--version").output().is_ok())
+        {
+            tools.target(&format!("{system}-gnu"));
+        }
         let compiler = tools.try_get_compiler().map_err(|error| ASSEMBLER.missing(&error.to_string()))?;
         Ok(Self { tools, compiler })
     }

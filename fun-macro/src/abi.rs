@@ -8,6 +8,7 @@ pub fn items() -> String {
         Trap::ALL.iter().map(|trap| format!("Self::{trap:?} => {:?},", trap.words())).collect();
     [
         constant("WORD", "usize", abi::WORD),
+        constant("ADDRESS_BITS", "u32", abi::ADDRESS_BITS),
         constant("LARGEST_SMALL_CELL", "usize", abi::LARGEST_SMALL_CELL),
         constant("REGISTER_WORDS", "usize", abi::REGISTER_WORDS),
         constant("FREE_LISTS_OFFSET", "usize", abi::free_list(0)),

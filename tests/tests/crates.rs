@@ -230,6 +230,15 @@ fn a_missing_or_broken_assembler_is_one_plain_error() {
 }
 
 #[test]
+fn musl_needs_no_c_compiler_of_its_own() {
+    let fixture = Fixture::new("musl", DOUBLE);
+    let triple = format!("{}-unknown-linux-musl", std::env::consts::ARCH);
+    let pretend = format!("unsafe {{ std::env::set_var(\"TARGET\", {triple:?}) }}; fun_build::");
+    fixture.edit("build.rs", "fun_build::", &pretend);
+    assert_eq!(fixture.cargo("run").stdout, "42\n");
+}
+
+#[test]
 fn an_unsupported_target_is_one_plain_error_unless_nothing_needs_code() {
     let mut fixture = Fixture::new("no-target", DOUBLE);
     // So that the test needs no standard library for that target.

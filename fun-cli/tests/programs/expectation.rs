@@ -11,6 +11,7 @@ pub struct Expectation {
     /// Otherwise it is only checked: it has an error, or no `main`.
     pub runs: bool,
     pub is_big: bool,
+    pub needs_optimiser: bool,
     pub arguments: Vec<String>,
     /// The line, and the words of the message.
     error: Option<(usize, String)>,
@@ -43,6 +44,7 @@ impl Expectation {
                 "status" => expected.status = Some(parse(value, number)?),
                 "trap" => expected.trap = Some(value.to_owned()),
                 "big" => expected.is_big = true,
+                "optimised" => expected.needs_optimiser = true,
                 "cycle" => expected.leaves_cycle = true,
                 "allocations" => expected.allocations = Some(parse(value, number)?),
                 "megabytes" => expected.megabytes = Some(parse(value, number)?),

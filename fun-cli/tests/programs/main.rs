@@ -121,7 +121,7 @@ fn run(program: &Program, expected: &Expectation, mode: &Mode) -> Result<(), Str
     let outcome =
         program.execute(support::fun().args(["run", "--verify"]).args(mode.flags), &expected.arguments);
     expected.judge_run(&outcome)?;
-    if mode.is_fast {
+    if mode.is_fast && !(expected.needs_optimiser && mode.flags.contains(&"-O0")) {
         expected.judge_memory(&outcome)?;
     }
     if mode.flags.contains(&"--stats") {

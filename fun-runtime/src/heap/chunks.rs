@@ -1,6 +1,6 @@
 //! The memory of small cells: a list of chunks, each cut into runs that hold cells of one size.
 
-use crate::abi::WORD;
+use crate::abi::{ADDRESS_BITS, WORD};
 use crate::system::Region;
 use std::cell::Cell;
 
@@ -106,6 +106,11 @@ impl Chunks {
 
     fn add_chunk(&mut self) -> Option<&'static Header> {
         let wide = Region::map(2 * CHUNK)?;
+        if wide.end >> ADDRESS_BITS != 0 {
+            // SAFETY: the mapping is new.
+            unsafe { wide.unmap() };
+            return None;
+        }
         // Mappings grow downwards, so the higher choice is next to the chunk before, and the system merges them.
         let end = wide.end / CHUNK * CHUNK;
         let region = Region { start: end - CHUNK, end };

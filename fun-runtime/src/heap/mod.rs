@@ -10,7 +10,7 @@ mod sweep;
 pub use chunks::Run;
 pub use quarantine::HeapFault;
 
-use crate::abi::{CELL_LARGE_COUNTED, CELL_LARGE_WORDS, LARGEST_SMALL_CELL, WORD};
+use crate::abi::{ADDRESS_BITS, CELL_LARGE_COUNTED, CELL_LARGE_WORDS, LARGEST_SMALL_CELL, WORD};
 use crate::system;
 use chunks::{Chunks, RUN};
 use quarantine::Quarantine;
@@ -103,6 +103,12 @@ impl Heap {
             }
         }
         let cell = block + PREFIX;
+        // A dead cell's link has no room for more bits, such as the tag of a `malloc` that tags memory.
+        if cell >> ADDRESS_BITS != 0 {
+            // SAFETY: the block is new, and has this layout.
+            unsafe { System.dealloc(block as *mut u8, layout) };
+            return None;
+        }
         // SAFETY: both words are in the block's prefix.
         unsafe {
             *(cell.wrapping_add_signed(CELL_LARGE_WORDS) as *mut u64) = words;

@@ -2,7 +2,7 @@
 //!
 //! Each instance is declared under a name of its own, and every parameter and `let` has its type.
 //! Exports keep their names, so one that is named after a built-in function hides it from the
-//! prelude's definitions too.
+//! prelude's definitions too. Shims are left out, since compiling again makes them anew.
 
 mod names;
 mod operators;
@@ -18,7 +18,9 @@ pub fn print(program: &Program) -> String {
     let mut out = Printer { program, names: Names::new(program), text: Text::default() };
     program.types.iter().for_each(|(id, ty)| out.declaration(id, ty));
     let exported: Set<_> = program.exports.iter().map(|export| export.definition).collect();
-    for definition in &program.definitions {
+    let shims = program.exports.iter().filter(|export| export.name.starts_with(char::is_uppercase));
+    let shims: Set<_> = shims.map(|export| export.definition).collect();
+    for definition in program.definitions.iter().filter(|definition| !shims.contains(&definition.id)) {
         out.names.start_definition();
         out.write(if exported.contains(&definition.id) { "\npub " } else { "\n" });
         out.definition(definition);
