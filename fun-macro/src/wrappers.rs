@@ -15,7 +15,7 @@
 //! Most of rustc's lints pass over what another crate's macro makes. Those get no `allow` here, which would
 //! be an error in a crate that forbids the lint.
 
-use crate::entries::{Entries, WORD, fallible};
+use crate::entries::{Entries, fallible};
 use crate::functions::{ALLOW, Head, twin_attributes};
 use crate::origin::{Origin, error};
 use crate::types::{Form, Type, Types, Word, commas, numbered, tuple};
@@ -208,10 +208,9 @@ fn call(words: &mut Words, index: usize, export: &Export, parameters: &[Type], r
         let (declared, arguments): (Vec<_>, Vec<_>) =
             (numbered("argument", parameters.len()).into_iter().zip(parameters))
                 .map(|(name, ty)| match ty {
-                    Type::Scalar(scalar) if scalar == "char" => (
-                        format!("{name}: ::core::primitive::u32"),
-                        format!("runtime::Word::from_word({name} as {WORD})"),
-                    ),
+                    Type::Scalar(scalar) if scalar == "char" => {
+                        (format!("{name}: ::core::primitive::u32"), format!("runtime::char_or_abort({name})"))
+                    }
                     _ => (format!("{name}: {}", types.owned(ty)), name),
                 })
                 .unzip();

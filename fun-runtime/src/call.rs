@@ -70,6 +70,14 @@ pub fn or_abort<T>(result: Result<T, Error>) -> T {
     }
 }
 
+/// A `char` argument of a plain C function, for which C can pass any number.
+#[inline]
+pub fn char_or_abort(code: u32) -> char {
+    char::from_u32(code).unwrap_or_else(|| {
+        abort_with(Error::mismatch(format!("the `char` argument {code:#x} is not a Unicode scalar value")))
+    })
+}
+
 #[cold]
 #[inline(never)]
 fn finish(value: u64, sites: &'static [Site]) -> Result<u64, Error> {

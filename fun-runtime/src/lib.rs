@@ -53,7 +53,7 @@ pub use value::Value;
 /// ```
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::call::{Pair, Site, call, call_with_handles, or_abort, or_panic};
+    pub use crate::call::{Pair, Site, call, call_with_handles, char_or_abort, or_abort, or_panic};
     pub use crate::callback::{Extern, Lent, lend, own, reply, set_externs};
     pub use crate::context::Context;
     pub use crate::export::Registration;

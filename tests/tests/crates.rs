@@ -93,6 +93,16 @@ fn a_c_program_calls_a_static_library() {
         &String::from_utf8_lossy(&trapped.stderr),
         &["division by zero in `mean_below` at src/lib.rs:3"],
     );
+
+    let surrogate = Command::new(fixture.path("main"))
+        .args(["char", "0xd800"])
+        .current_dir(fixture.path(""))
+        .output()
+        .unwrap();
+    assert_eq!(
+        (surrogate.status.signal(), &*String::from_utf8_lossy(&surrogate.stderr)),
+        (Some(SIGABRT), "error: the `char` argument 0xd800 is not a Unicode scalar value\n")
+    );
 }
 
 #[test]
