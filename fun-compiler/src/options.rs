@@ -81,6 +81,8 @@ passes! {
     Borrow "borrow",
     /// Makes new cells in dying ones.
     Reuse "reuse",
+    /// Removes the bounds checks that a loop's own test has made.
+    Bounds "bounds",
     /// Uses conditional moves.
     Select "select",
     /// Moves arithmetic that does not change out of loops.

@@ -83,3 +83,36 @@ fn a_label_cannot_go_back_to_a_slice_whose_call_is_over() {
     assert_eq!(behind_a_label::try_resume(resume).unwrap_err().kind(), ErrorKind::StaleLabel);
     assert_eq!(live_bytes(), 0);
 }
+
+mod loops {
+    fun_runtime::fun! {
+        def sum(xs: &[u8], from, to) { fold_range(from, to, 0, |sum, i| sum + xs[i]) }
+
+        pub def all(xs: &[u8]): i64 { fold_range(0, len(xs), 0, |sum, i| sum + xs[i]) }
+        pub def from(xs: &[u8], start: i64): i64 { fold_range(start, len(xs), 0, |sum, i| sum + xs[i]) }
+        pub def from_minus_one(xs: &[u8]): i64 { sum(xs, -1, len(xs)) }
+        pub def shifted(xs: &[u8]): i64 { fold_range(0, len(xs), 0, |sum, i| sum + xs[i + 1]) }
+        pub def other(xs: &[u8], ys: &[u8]): i64 { fold_range(0, len(xs), 0, |sum, i| sum + ys[i]) }
+        pub def stepping(xs: &[u8], step: i64): i64 {
+            def go(i, sum) { if i < len(xs) { go(if xs[i] == 2 { i + step } else { i + 1 }, sum + xs[i]) } else { sum } }
+            go(0, 0)
+        }
+    }
+}
+
+#[test]
+fn a_loop_keeps_each_bounds_check_that_its_test_does_not_imply() {
+    let xs = [1, 2, 4];
+    assert_eq!([loops::all(&xs), loops::all(&[]), loops::from(&xs, 1), loops::stepping(&xs, 2)], [7, 0, 6, 3]);
+    let failures = [
+        loops::try_from(&xs, -1),
+        loops::try_from_minus_one(&xs),
+        loops::try_shifted(&xs),
+        loops::try_other(&xs, &[1, 2]),
+        loops::try_stepping(&xs, -2),
+        loops::try_stepping(&xs, i64::MAX),
+    ];
+    for failure in failures {
+        assert_eq!(failure.unwrap_err().kind(), ErrorKind::IndexOutOfBounds);
+    }
+}

@@ -1,6 +1,7 @@
 //! From AxCut to assembly. All of this is the same for every target.
 
 mod allocate;
+mod bounds;
 mod builder;
 mod constraints;
 mod emit;
@@ -40,6 +41,9 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     let Module { mut routines, data, entries } = lower::lower(program, options);
     for routine in routines.values_mut() {
         tidy::tidy(routine);
+        if options.runs(Pass::Bounds) {
+            bounds::remove_implied_checks(routine);
+        }
         if options.runs(Pass::Select) && select::use_conditional_moves(routine) {
             tidy::tidy(routine);
         }
