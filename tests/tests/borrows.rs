@@ -49,6 +49,9 @@ mod behind_a_label {
         pub def start(xs: &[u8]): Option[Resume] {
             label done { print_i64(xs[label k { goto done (Some(Resume(k))) }]); None }
         }
+        pub def start_with(f: fn(i64) -> i64): Option[Resume] {
+            label done { print_i64(f(label k { goto done (Some(Resume(k))) })); None }
+        }
         pub def resume(Resume(k): Resume) { goto k (0) }
     }
 }
@@ -84,6 +87,16 @@ fn a_label_cannot_go_back_to_a_slice_whose_call_is_over() {
     assert_eq!(live_bytes(), 0);
 }
 
+#[test]
+fn a_label_cannot_go_back_to_a_borrowing_closure_whose_call_is_over() {
+    let numbers = Vec::from([1]);
+    let resume = behind_a_label::start_with(|n| n + numbers[0]).unwrap();
+    drop(numbers);
+    assert_eq!(behind_a_label::try_resume(resume.clone()).unwrap_err().kind(), ErrorKind::StaleLabel);
+    drop(resume);
+    assert_eq!(live_bytes(), 0);
+}
+
 mod loops {
     fun_runtime::fun! {
         def sum(xs: &[u8], from, to) { fold_range(from, to, 0, |sum, i| sum + xs[i]) }
@@ -103,7 +116,10 @@ mod loops {
 #[test]
 fn a_loop_keeps_each_bounds_check_that_its_test_does_not_imply() {
     let xs = [1, 2, 4];
-    assert_eq!([loops::all(&xs), loops::all(&[]), loops::from(&xs, 1), loops::stepping(&xs, 2)], [7, 0, 6, 3]);
+    assert_eq!(
+        [loops::all(&xs), loops::all(&[]), loops::from(&xs, 1), loops::stepping(&xs, 2)],
+        [7, 0, 6, 3]
+    );
     let failures = [
         loops::try_from(&xs, -1),
         loops::try_from_minus_one(&xs),

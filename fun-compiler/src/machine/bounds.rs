@@ -26,17 +26,23 @@ pub fn remove_implied_checks(routine: &mut Routine) {
     for (id, predecessors) in predecessors.iter() {
         let mut pairs = Vec::new();
         if let Some(&first) = predecessors.first().filter(|_| predecessors.iter().all(|&from| from < id)) {
-            pairs.extend(known[first].iter().filter(|pair| predecessors.iter().all(|&from| known[from].contains(pair))));
+            pairs.extend(
+                known[first]
+                    .iter()
+                    .filter(|pair| predecessors.iter().all(|&from| known[from].contains(pair))),
+            );
             if predecessors.len() == 1 {
                 pairs.extend(less_on_edge(&routine.blocks[first], id));
             }
             pairs.drain(..pairs.len().saturating_sub(MOST_TESTS));
         }
-        let implied = |instruction: &Instruction<VReg>| checked_pair(instruction).filter(|pair| pairs.contains(pair));
+        let implied =
+            |instruction: &Instruction<VReg>| checked_pair(instruction).filter(|pair| pairs.contains(pair));
         if routine.blocks[id].instructions.iter().any(|instruction| implied(instruction).is_some()) {
             let others = others.get_or_insert_with(|| non_counters(routine));
             let instructions = &mut routine.blocks[id].instructions;
-            instructions.retain(|instruction| implied(instruction).is_none_or(|(index, _)| others.contains(&index)));
+            instructions
+                .retain(|instruction| implied(instruction).is_none_or(|(index, _)| others.contains(&index)));
         }
         known.push(pairs);
     }
@@ -45,7 +51,9 @@ pub fn remove_implied_checks(routine: &mut Routine) {
 fn less_on_edge(from: &Block<VReg>, to: BlockId) -> Option<(VReg, VReg)> {
     let Terminator::Branch { condition, then, otherwise } = from.terminator else { return None };
     let condition = if to == then { condition } else { condition.negated() };
-    let Condition::Signed { comparison, left, right: Operand::Register(right) } = condition else { return None };
+    let Condition::Signed { comparison, left, right: Operand::Register(right) } = condition else {
+        return None;
+    };
     match comparison {
         _ if then == otherwise => None,
         Comparison::Less => Some((left, right)),
@@ -56,10 +64,15 @@ fn less_on_edge(from: &Block<VReg>, to: BlockId) -> Option<(VReg, VReg)> {
 
 /// The index and the length of a bounds check.
 fn checked_pair(instruction: &Instruction<VReg>) -> Option<(VReg, VReg)> {
-    let Instruction::TrapIf { condition: Condition::Unsigned { comparison, left, right }, .. } = *instruction else {
+    let Instruction::TrapIf { condition: Condition::Unsigned { comparison, left, right }, .. } = *instruction
+    else {
         return None;
     };
-    if let (Comparison::LessOrEqual, Operand::Register(index)) = (comparison, right) { Some((index, left)) } else { None }
+    if let (Comparison::LessOrEqual, Operand::Register(index)) = (comparison, right) {
+        Some((index, left))
+    } else {
+        None
+    }
 }
 
 fn non_counters(routine: &Routine) -> Set<VReg> {
@@ -70,7 +83,9 @@ fn non_counters(routine: &Routine) -> Set<VReg> {
         for instruction in &block.instructions {
             match *instruction {
                 Instruction::Constant { value: 0..=0xffff_ffff, .. } => {}
-                Instruction::Binary { operation: Binary::Add, to, left, right: Operand::Immediate(1) } => graph.edge(left, to),
+                Instruction::Binary { operation: Binary::Add, to, left, right: Operand::Immediate(1) } => {
+                    graph.edge(left, to)
+                }
                 _ => _ = instruction.map(&mut note),
             }
         }
@@ -78,7 +93,9 @@ fn non_counters(routine: &Routine) -> Set<VReg> {
         for successor in block.terminator.successors() {
             let parameters = routine.blocks[successor].parameters.iter();
             match &block.terminator {
-                Terminator::Jump { arguments, .. } => parameters.zip(arguments).for_each(|(&to, &from)| graph.edge(from, to)),
+                Terminator::Jump { arguments, .. } => {
+                    parameters.zip(arguments).for_each(|(&to, &from)| graph.edge(from, to))
+                }
                 _ => graph.seeds.extend(parameters),
             }
         }

@@ -63,8 +63,8 @@ impl<'a> Generator<'a> {
             (Type::Function { parameters, result }, _) => Shims::Function {
                 call: instance.comes_out.then(|| self.call(name("call".to_owned()), ty, &parameters, result)),
                 wrap: instance.goes_in.then(|| self.wrap(name("wrap".to_owned()), ty, &parameters, result)),
-                // A closure that a stale label keeps is never called again, but it is dropped.
-                can_outlive_call: self.lasting.has_labels || self.lasting.types.contains(ty),
+                // A closure that a stale label keeps is never called again, and a lent one is not Fun's to drop.
+                can_outlive_call: self.lasting.types.contains(ty),
             },
             (Type::Codata { destructors, .. }, Some(members)) => {
                 let method = |position: usize| {

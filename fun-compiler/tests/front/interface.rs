@@ -90,6 +90,7 @@ fn a_closure_that_stays_inside_its_call_may_borrow() {
         "pub def f(g: G): i64 { let kept = ref(lazy { g(1) }); force(get(kept)) }",
         "pub def f(g: G): fn() -> i64 { let n = g(1); || n }",
         "pub def f(g: Option[G]): i64 { label k { fold(|_, n| goto k (n), 0, range(0, 1)) } }",
+        "data K { K(k: cns i64) } extern def keep(k: K); pub def f(g: G): i64 { g(label k { keep(K(k)); 1 }) }",
     ] {
         assert!(!can_outlive_call(source), "{source}");
     }
@@ -106,7 +107,6 @@ fn a_closure_that_rust_could_reach_again_may_not() {
         "data Later { Later(n: Lazy[i64]) } pub def f(g: G): Later { Later(lazy { g(1) }) }",
         "extern def keep(task: fn() -> i64); pub def f(g: G) { keep(|| g(1)) }",
         "extern def make(): G;",
-        "data K { K(k: cns i64) } extern def keep(k: K); pub def f(g: G): i64 { g(label k { keep(K(k)); 1 }) }",
     ] {
         assert!(can_outlive_call(source), "{source}");
     }
