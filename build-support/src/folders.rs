@@ -98,7 +98,7 @@ impl Survey {
 }
 
 /// Cargo leaves one of these in each target folder.
-fn is_build_output(folder: &Path) -> bool {
+pub fn is_build_output(folder: &Path) -> bool {
     ["CACHEDIR.TAG", ".rustc_info.json", ".cargo-lock"].iter().any(|mark| folder.join(mark).exists())
 }
 

@@ -23,6 +23,9 @@ mod products;
 mod programs;
 mod scan;
 
+#[doc(hidden)]
+pub use {folders::is_build_output, scan::blocks};
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 

@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+const MACROS: [&str; 2] = ["fun", "include_fun"];
+
 #[derive(Default)]
 pub struct Found {
     pub blocks: Vec<Input>,
@@ -24,7 +26,7 @@ pub struct Found {
 pub fn scan(root: &Path, files: &[PathBuf]) -> Found {
     let mut scanner = Scanner {
         root,
-        macros: ["fun", "include_fun"].map(str::to_owned).into(),
+        macros: MACROS.map(str::to_owned).into(),
         unread: Vec::new(),
         read: Vec::new(),
         found: Found::default(),
@@ -36,10 +38,27 @@ pub fn scan(root: &Path, files: &[PathBuf]) -> Found {
         let macros = &scanner.macros;
         let texts: Vec<Text> = scanner.unread.extract_if(.., |text| text.may_matter(macros)).collect();
         texts.iter().for_each(|text| scanner.read(text));
-        if !scanner.add_renamed_macros() && texts.is_empty() {
+        let is_renamed =
+            scanner.read.iter().any(|(_, tokens)| add_renamed_macros(&mut scanner.macros, tokens));
+        if !is_renamed && texts.is_empty() {
             return scanner.finish();
         }
     }
+}
+
+/// For the formatter, the blocks among the tokens of one file: the opening delimiter of each, and the
+/// tokens from there up to the closing one, if there is one.
+pub fn blocks(tokens: &[Token]) -> impl Iterator<Item = (&Token, Option<&[Token]>)> {
+    let mut macros = MACROS.map(str::to_owned).into();
+    while add_renamed_macros(&mut macros, tokens) {}
+    let calls = tokens.windows(3).enumerate().filter(move |(_, three)| {
+        word(&three[0]).is_some_and(|name| macros.contains(name))
+            && three[1].kind == TokenKind::Punct('!')
+            && matches!(three[2].kind, TokenKind::Punct('(' | '[' | '{'))
+    });
+    calls
+        .map(|(start, three)| (&three[2], macro_arguments(&tokens[start + 1..])))
+        .filter(|(_, arguments)| arguments.and_then(Included::parse).is_none())
 }
 
 struct Scanner<'a> {
@@ -93,19 +112,6 @@ impl Scanner<'_> {
         self.read.push((text.clone(), tokens));
     }
 
-    /// Follows `use … fun as other`, and returns whether that gave a new name.
-    fn add_renamed_macros(&mut self) -> bool {
-        let known = self.macros.len();
-        for three in self.read.iter().flat_map(|(_, tokens)| tokens.windows(3)) {
-            if let (Some(old), Some("as"), Some(new)) = (word(&three[0]), word(&three[1]), word(&three[2]))
-                && self.macros.contains(old)
-            {
-                self.macros.insert(new.to_owned());
-            }
-        }
-        self.macros.len() > known
-    }
-
     /// The arguments say which of the two macros a call is of: no program is a lone string.
     fn finish(mut self) -> Found {
         for (text, tokens) in &self.read {
@@ -144,6 +150,19 @@ impl Text {
         }
         Input::tokens_in(name, "\n".repeat(self.lines_before) + &self.code, tokens)
     }
+}
+
+/// Follows `use … fun as other`, and returns whether that gave a new name.
+fn add_renamed_macros(macros: &mut BTreeSet<String>, tokens: &[Token]) -> bool {
+    let known = macros.len();
+    for three in tokens.windows(3) {
+        if let (Some(old), Some("as"), Some(new)) = (word(&three[0]), word(&three[1]), word(&three[2]))
+            && macros.contains(old)
+        {
+            macros.insert(new.to_owned());
+        }
+    }
+    macros.len() > known
 }
 
 /// What stands between the delimiters, if `tokens` start with `!` and a group.

@@ -31,7 +31,7 @@ pub use check::{
 pub use check::{interface, rust_name};
 pub use diagnostic::{Diagnostic, Severity};
 #[doc(hidden)]
-pub use limits::MAX_FILE_BYTES;
+pub use limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 pub use source::{EncodingError, FileId, Location, Sources, Span, decode};
 
 // The stages, in the order of the pipeline. Their data structures change between releases.

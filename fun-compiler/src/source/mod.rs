@@ -75,7 +75,8 @@ impl Sources {
         &self.loaded
     }
 
-    pub(crate) fn add(&mut self, name: &str, text: Option<String>) -> FileId {
+    #[doc(hidden)]
+    pub fn add(&mut self, name: &str, text: Option<String>) -> FileId {
         self.files.push(File { name: name.to_owned(), text, line_starts: OnceLock::new() })
     }
 
@@ -83,7 +84,8 @@ impl Sources {
         self.loaded.push(path.to_owned());
     }
 
-    pub(crate) fn text(&self, file: FileId) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn text(&self, file: FileId) -> Option<&str> {
         self.files.get(file)?.text.as_deref()
     }
 }

@@ -31,6 +31,15 @@ pub(crate) fn lex_file(text: &str, file: FileId) -> Vec<Token> {
     }
 }
 
+/// The comment that `text` starts with, be it a doc comment or not.
+pub fn leading_comment(text: &str) -> Option<&str> {
+    let mut lexer = Lexer { rest: text };
+    (text.starts_with("//") || text.starts_with("/*")).then(|| {
+        lexer.token('/');
+        &text[..text.len() - lexer.rest.len()]
+    })
+}
+
 struct Lexer<'a> {
     rest: &'a str,
 }

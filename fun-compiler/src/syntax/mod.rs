@@ -3,12 +3,14 @@
 pub(crate) mod ast;
 mod lexer;
 mod literal;
+mod outline;
 mod parser;
 mod stream;
 mod token;
 
-pub use lexer::lex;
 pub(crate) use lexer::lex_file;
+pub use lexer::{leading_comment, lex};
+pub use outline::{Construct, Outline, Part};
 pub(crate) use parser::parse;
 pub(crate) use stream::Stream;
 pub use token::{Token, TokenKind};

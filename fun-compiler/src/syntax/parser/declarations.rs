@@ -1,6 +1,6 @@
 //! Declarations.
 
-use super::{Initial, Parsed, Parser};
+use super::{Construct, Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
 use crate::mono::Literal;
@@ -17,6 +17,7 @@ impl Parser<'_> {
             self.depth = 0;
             if self.declaration(module).is_ok() {
                 self.eat(";");
+                self.note(Construct::Declaration, start);
                 continue;
             }
             while !self.at_end() && (self.position == start || !self.at_declaration()) {

@@ -19,15 +19,21 @@ mod terms;
 mod types;
 
 use super::ast::{Module, Name, is_capitalised};
-use super::{RESERVED, Stream, TokenKind};
+use super::{Construct, Part, RESERVED, Stream, TokenKind};
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_NESTING;
 use crate::source::Span;
 
 /// Adds the declarations in `stream` to `module`.
 pub fn parse(stream: &Stream, module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
-    let end = stream.tokens.len();
-    Parser { stream, position: 0, end, depth: 0, deepest: 0, is_too_deep: false, diagnostics }.module(module);
+    Parser::new(stream, diagnostics, None).module(module);
+}
+
+/// The parts of an [`Outline`](super::Outline), in place of the tree.
+pub fn parse_parts(stream: &Stream) -> Result<Vec<Part>, Vec<Diagnostic>> {
+    let (mut parts, mut errors) = (Vec::new(), Vec::new());
+    Parser::new(stream, &mut errors, Some(&mut parts)).module(&mut Module::default());
+    if errors.is_empty() { Ok(parts) } else { Err(errors) }
 }
 
 /// The error is among the diagnostics already.
@@ -47,6 +53,7 @@ struct Parser<'a> {
     deepest: usize,
     is_too_deep: bool,
     diagnostics: &'a mut Vec<Diagnostic>,
+    parts: Option<&'a mut Vec<Part>>,
 }
 
 /// What the first letter of a declared name must be.
@@ -58,6 +65,22 @@ enum Initial {
 }
 
 impl<'a> Parser<'a> {
+    fn new(
+        stream: &'a Stream,
+        diagnostics: &'a mut Vec<Diagnostic>,
+        parts: Option<&'a mut Vec<Part>>,
+    ) -> Self {
+        let end = stream.tokens.len();
+        Self { stream, position: 0, end, depth: 0, deepest: 0, is_too_deep: false, diagnostics, parts }
+    }
+
+    /// Records, if an outline is wanted, that the tokens read since `first` are a `construct`.
+    fn note(&mut self, construct: Construct, first: usize) {
+        if let Some(parts) = &mut self.parts {
+            parts.push(Part { construct, tokens: first..self.position });
+        }
+    }
+
     fn kind_at(&self, position: usize) -> Option<&'a TokenKind> {
         self.stream.tokens.get(position).map(|token| &token.kind)
     }
@@ -193,10 +216,12 @@ impl<'a> Parser<'a> {
 
     /// A group of items with commas between them. An item that fails is left out.
     fn list<T>(&mut self, opener: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        self.group(opener, |parser| {
+        let first = self.position;
+        let items = self.group(opener, |parser| {
             let (mut items, depth) = (Vec::new(), parser.depth);
             while !parser.at_end() {
-                match item(parser) {
+                let first = parser.position;
+                match item(parser).inspect(|_| parser.note(Construct::Item, first)) {
                     Ok(item) if parser.at_end() || parser.eat(",") => items.push(item),
                     outcome => {
                         if outcome.is_ok() {
@@ -207,7 +232,9 @@ impl<'a> Parser<'a> {
                 }
             }
             Ok(items)
-        })
+        })?;
+        self.note(Construct::List, first);
+        Ok(items)
     }
 
     /// A list that may be left out when it is empty.
@@ -221,8 +248,9 @@ impl<'a> Parser<'a> {
         item: impl FnMut(&mut Self) -> Parsed<T>,
         tuple: impl FnOnce(Span, Vec<T>) -> T,
     ) -> Parsed<T> {
-        let start = self.span();
+        let (start, first) = (self.span(), self.position);
         let mut items = self.list("(", item)?;
+        self.note(Construct::Parenthesised, first);
         let is_grouping = items.len() == 1 && self.spelt_at(self.position - 2, ",").is_none();
         Ok(if is_grouping { items.swap_remove(0) } else { tuple(self.since(start), items) })
     }

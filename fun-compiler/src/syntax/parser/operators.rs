@@ -1,6 +1,6 @@
 //! Prefix, infix and postfix operators, with Rust's precedence.
 
-use super::{Initial, Parsed, Parser};
+use super::{Construct, Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Comparison;
 use crate::mono::Builtin;
@@ -52,15 +52,15 @@ impl Parser<'_> {
     fn operation(&mut self, weakest: u8) -> Parsed<Term> {
         let deepest_before = std::mem::take(&mut self.deepest);
         let result = self.nested(|parser| {
-            let start = parser.span();
+            let first = parser.position;
             let operand = parser.prefixed()?;
-            parser.infixes(start, operand, weakest)
+            parser.infixes(first, operand, weakest)
         });
         self.deepest = self.deepest.max(deepest_before);
         result
     }
 
-    fn infixes(&mut self, start: Span, mut left: Term, weakest: u8) -> Parsed<Term> {
+    fn infixes(&mut self, first: usize, mut left: Term, weakest: u8) -> Parsed<Term> {
         let mut follows_comparison = false;
         while let Some(&(spelling, precedence, infix)) = self.peek_infix().filter(|entry| entry.1 >= weakest)
         {
@@ -82,7 +82,8 @@ impl Parser<'_> {
                 }
                 Infix::Assign => self.assignment(left, right)?,
             };
-            left = Term { span: self.since(start), kind };
+            self.note(Construct::Infix { precedence }, first);
+            left = Term { span: self.since(self.span_at(first)), kind };
         }
         Ok(left)
     }
@@ -108,16 +109,17 @@ impl Parser<'_> {
     }
 
     fn prefixed(&mut self) -> Parsed<Term> {
-        let start = self.span();
+        let (start, first) = (self.span(), self.position);
         let builtin = if !self.at_negative_literal() && self.eat("-") {
             Builtin::Negate
         } else if self.eat("!") {
             Builtin::Not
         } else {
             let operand = self.primary()?;
-            return self.postfixes(start, operand);
+            return self.postfixes(start, operand).inspect(|_| self.note(Construct::Postfix, first));
         };
         let operands = vec![self.operation(PREFIX)?];
+        self.note(Construct::Prefix, first);
         Ok(Term { span: self.since(start), kind: TermKind::Operator { builtin, operator: start, operands } })
     }
 

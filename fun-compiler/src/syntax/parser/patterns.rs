@@ -1,6 +1,6 @@
 //! Patterns, and the literals that they share with terms.
 
-use super::{Initial, Parsed, Parser};
+use super::{Construct, Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::mono::Literal;
 use crate::syntax::TokenKind;
@@ -8,6 +8,7 @@ use crate::syntax::ast::{Pattern, PatternKind, is_capitalised};
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
+        let position = self.position;
         self.eat("|");
         let first = self.alternative()?;
         if !self.at("|") {
@@ -17,6 +18,7 @@ impl Parser<'_> {
         while self.eat("|") {
             alternatives.push(self.alternative()?);
         }
+        self.note(Construct::Alternatives, position);
         Ok(Pattern { span: self.since(start), kind: PatternKind::Or(alternatives) })
     }
 
@@ -27,7 +29,7 @@ impl Parser<'_> {
                 let tuple = |span, parts| Pattern { span, kind: PatternKind::Tuple(parts) };
                 return parser.parenthesised(Self::pattern, tuple);
             }
-            let start = parser.span();
+            let (start, first) = (parser.span(), parser.position);
             let kind = if parser.eat("_") {
                 PatternKind::Wildcard
             } else if let Some(literal) = parser.literal() {
@@ -37,6 +39,7 @@ impl Parser<'_> {
             } else {
                 return Err(parser.unexpected("a name or a pattern"));
             };
+            parser.note(Construct::Pattern, first);
             Ok(Pattern { span: parser.since(start), kind })
         })
     }

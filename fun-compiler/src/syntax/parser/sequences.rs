@@ -1,6 +1,6 @@
 //! Blocks, `let`, local definitions and `;`.
 
-use super::{Parsed, Parser};
+use super::{Construct, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{Statement, Term, TermKind};
 
@@ -14,7 +14,7 @@ pub(super) enum Semicolon {
 impl Parser<'_> {
     /// `{ … }`. After an error it goes on at the next statement.
     pub(super) fn block(&mut self) -> Parsed<Term> {
-        let start = self.span();
+        let (start, first) = (self.span(), self.position);
         let content = self.group("{", |parser| {
             let depth = parser.depth;
             while !parser.at_end() {
@@ -27,6 +27,7 @@ impl Parser<'_> {
             }
             Ok(None)
         })?;
+        self.note(Construct::Block, first);
         Ok(content.unwrap_or_else(|| Term { span: self.since(start), kind: TermKind::Tuple(Vec::new()) }))
     }
 
@@ -37,7 +38,7 @@ impl Parser<'_> {
 
     pub(super) fn statements(&mut self, semicolon: Semicolon) -> Parsed<Term> {
         let (start, depth, mut statements) = (self.span(), self.depth, Vec::new());
-        let is_enclosed = self.end < self.stream.tokens.len();
+        let (first, is_enclosed) = (self.position, self.end < self.stream.tokens.len());
         let last = loop {
             if self.at("let") {
                 statements.push(self.binding()?);
@@ -61,6 +62,9 @@ impl Parser<'_> {
             }
         };
         self.depth = depth;
+        if !statements.is_empty() {
+            self.note(Construct::Sequence, first);
+        }
         Ok(match last {
             Some(only) if statements.is_empty() => only,
             last => Term {
@@ -71,6 +75,7 @@ impl Parser<'_> {
     }
 
     fn binding(&mut self) -> Parsed<Statement> {
+        let first = self.position;
         self.expect("let")?;
         let pattern = self.pattern()?;
         let ty = if self.at(":=") { None } else { self.annotation()? };
@@ -79,12 +84,14 @@ impl Parser<'_> {
         if !self.eat(";") && !self.eat("in") {
             return Err(self.missing_semicolon("`;` or `in`"));
         }
+        self.note(Construct::Binding, first);
         Ok(Statement::Let { pattern, ty, bound })
     }
 
     fn local_definitions(&mut self) -> Parsed<Statement> {
         let mut functions = Vec::new();
         while self.eat("def") {
+            let keyword = self.position - 1;
             let (function, type_parameters) = self.nested(|parser| parser.function(true))?;
             if let Some(first) = type_parameters.first() {
                 let error = Diagnostic::error(first.span, "a local definition takes no type parameters");
@@ -92,6 +99,7 @@ impl Parser<'_> {
             }
             functions.push(function);
             self.eat(";");
+            self.note(Construct::Declaration, keyword);
         }
         Ok(Statement::Definitions(functions))
     }

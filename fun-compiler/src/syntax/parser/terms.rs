@@ -1,7 +1,7 @@
 //! The terms that operators join.
 
 use super::sequences::Semicolon;
-use super::{Initial, Parsed, Parser};
+use super::{Construct, Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Side;
 use crate::source::Span;
@@ -9,7 +9,7 @@ use crate::syntax::ast::{Arm, Function, Name, Term, TermKind, is_capitalised};
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Parsed<Term> {
-        let start = self.span();
+        let (start, first) = (self.span(), self.position);
         let kind = if self.peek_name().is_some() {
             self.name("a variable", Initial::Either).map(TermKind::Name)
         } else if self.eat("_") {
@@ -28,6 +28,7 @@ impl Parser<'_> {
         } else {
             self.after_keyword()
         }?;
+        self.note(Construct::Primary, first);
         Ok(Term { span: self.since(start), kind })
     }
 

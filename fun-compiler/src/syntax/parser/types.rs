@@ -1,6 +1,6 @@
 //! Types.
 
-use super::{Initial, Parsed, Parser};
+use super::{Construct, Initial, Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::mono::Element;
 use crate::syntax::ast::{Type, TypeKind, is_capitalised};
@@ -12,8 +12,9 @@ impl Parser<'_> {
                 return parser
                     .parenthesised(Self::ty, |span, parts| Type { span, kind: TypeKind::Tuple(parts) });
             }
-            let start = parser.span();
+            let (start, first) = (parser.span(), parser.position);
             let kind = parser.type_kind()?;
+            parser.note(Construct::Type, first);
             Ok(Type { span: parser.since(start), kind })
         })
     }
