@@ -1,0 +1,5 @@
+//! Compiles the Fun in this package.
+
+fn main() {
+    fun_build::build();
+}
