@@ -2,6 +2,7 @@
 //! and the compiler, and prints tables.
 
 mod boundary;
+mod chart;
 mod child;
 mod compile_time;
 mod ocaml;
@@ -66,6 +67,7 @@ fn compare(arguments: &[&str]) -> Result<()> {
     }
     if !rows.is_empty() {
         println!("\n{}\nBest of {runs}. Every checksum is right.", table::render(&rows));
+        save_chart(&rows)?;
     }
     let probes: Vec<_> = PROBES.iter().filter(|probe| chosen(probe.name)).collect();
     if !probes.is_empty() {
@@ -74,6 +76,19 @@ fn compare(arguments: &[&str]) -> Result<()> {
     if compile_time::NAMES.into_iter().any(chosen) {
         println!("\n{}\nBest of {runs}.", compile_time::report(chosen, runs, with_ocaml)?);
     }
+    Ok(())
+}
+
+fn save_chart(rows: &[Row]) -> Result<()> {
+    let ratios = rows.iter().map(|row| chart::Ratios {
+        name: row.name,
+        rust: row.fun.seconds / row.rust.seconds,
+        ocaml: row.ocaml.map(|ocaml| row.fun.seconds / ocaml.seconds),
+    });
+    let path = concat!(env!("CARGO_TARGET_TMPDIR"), "/performance.svg");
+    std::fs::write(path, chart::draw(&ratios.collect::<Vec<_>>()))
+        .map_err(|error| format!("cannot write {path}: {error}"))?;
+    eprintln!("The chart is {path}.");
     Ok(())
 }
 
