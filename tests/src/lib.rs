@@ -1,5 +1,17 @@
 //! Tests that use Fun for Rust as a user's crate does. They are in `tests/`.
 
+/// The pages whose blocks of Rust are doctests.
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/boundary.md")]
-struct Boundary;
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../../fun-runtime/README.md")]
+    struct Package;
+
+    #[doc = include_str!("../../docs/boundary.md")]
+    struct Boundary;
+
+    #[doc = include_str!("../../docs/language.md")]
+    struct Language;
+}

@@ -4,6 +4,8 @@
 mod expectation;
 mod generated;
 mod machine;
+#[path = "../manual/markdown.rs"]
+mod markdown;
 mod program;
 #[path = "../../../tests/src/bin/runner/main.rs"]
 mod runner;

@@ -1,5 +1,6 @@
 //! Finds the programs: files in the folders of `tests/programs`, and blocks in Markdown.
 
+use crate::markdown::{Block, blocks};
 use crate::support::{Outcome, execute};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -49,27 +50,13 @@ pub fn find_all(workspace: &Path) -> Vec<Program> {
     for page in
         entries(workspace).chain(entries(&workspace.join("docs"))).filter(|path| has_extension(path, "md"))
     {
-        for (line, source) in blocks(&fs::read_to_string(&page).unwrap()) {
+        let blocks = blocks(&fs::read_to_string(&page).unwrap());
+        for Block { line, text: source, .. } in blocks.into_iter().filter(|block| block.language == "fun") {
             let name = format!("{}:{line}", relative(&page, workspace));
             programs.push(Program { name, source, file: None, folder: page.parent().unwrap().to_owned() });
         }
     }
     programs
-}
-
-/// Each block that is fenced as `fun`, with the line of its fence.
-fn blocks(page: &str) -> Vec<(usize, String)> {
-    let mut blocks = Vec::new();
-    let mut lines = (1..).zip(page.lines());
-    while let Some((number, fence)) = lines.find(|(_, line)| line.trim() == "```fun") {
-        let indent = &fence[..fence.len() - fence.trim_start().len()];
-        let body = lines.by_ref().map(|(_, line)| line).take_while(|line| line.trim() != "```");
-        blocks.push((
-            number,
-            body.map(|line| format!("{}\n", line.strip_prefix(indent).unwrap_or(line))).collect(),
-        ));
-    }
-    blocks
 }
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
