@@ -1,12 +1,27 @@
 //! The command line.
 
-use clap::{Args, Parser, ValueEnum};
+use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use fun_compiler::Pass;
 use std::path::PathBuf;
 
-/// Checks and runs Fun programs, and prints each stage of their compilation.
+const EXAMPLES: &str = "\
+Examples:
+  fun check rules.fun       Report the errors in a program
+  fun run product.fun 3 -4  Call its `main` with two integers
+  fun emit asm product.fun  Print its assembly
+  fun fmt src               Format the .fun files and `fun!` blocks in a folder";
+
+/// Checks, runs and formats Fun programs, and prints each stage of their compilation
 #[derive(Parser)]
-#[command(name = "fun", version)]
+#[command(name = "fun", version, propagate_version = true, after_help = EXAMPLES)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub messages: Messages,
+}
+
+#[derive(Subcommand)]
 pub enum Command {
     /// Report a program's errors and warnings
     Check {
@@ -17,6 +32,20 @@ pub enum Command {
     Run(Run),
     /// Print a program as it is at one stage of the compiler
     Emit(Emit),
+    /// Format .fun files, and the `fun!` blocks of .rs files
+    #[command(after_help = "`max_width`, `tab_spaces` and `hard_tabs` come from the nearest rustfmt.toml.")]
+    Fmt(Fmt),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Messages")]
+pub struct Messages {
+    /// When to use colour; `auto` is on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// How to write errors and warnings; `json` is one object a line, as rustc's
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
 }
 
 #[derive(Args)]
@@ -56,6 +85,19 @@ pub struct Emit {
 }
 
 #[derive(Args)]
+pub struct Fmt {
+    /// Files, folders to search, or `-` to format standard input to standard output
+    #[arg(required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing: print a diff, and fail if there is one
+    #[arg(long)]
+    pub check: bool,
+    /// Treat standard input as the text of this file, which may be Rust
+    #[arg(long, value_name = "PATH")]
+    pub stdin_path: Option<PathBuf>,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Compiler options")]
 pub struct Compiler {
     /// With `-O0`, optimise nothing: every continuation is a heap closure
@@ -75,6 +117,12 @@ pub struct Compiler {
     pub skip: Vec<Pass>,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Json,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Interpreter {
     Fun,
@@ -91,6 +139,19 @@ pub enum Stage {
     Cores,
     Axcut,
     Asm,
+}
+
+impl CommandLine {
+    /// It ends the process after `--help`, `--version` or a mistake. `--color` holds for those too, so it
+    /// is looked for first.
+    pub fn read() -> Self {
+        let words: Vec<_> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+        let words: Vec<_> = words.iter().flat_map(|word| word.splitn(2, '=')).collect();
+        let color = words.windows(2).rfind(|pair| pair[0] == "--color").and_then(|pair| pair[1].parse().ok());
+        let command = Self::command().mut_subcommands(|subcommand| subcommand.display_name("fun"));
+        let matches = command.color(color.unwrap_or_default()).get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
 }
 
 impl Compiler {

@@ -1,29 +1,33 @@
 //! The `fun` command.
 
 mod arguments;
+mod encoding;
 mod files;
+mod format;
 mod interpret;
+mod json;
 mod load;
 mod native;
 mod report;
 #[cfg(test)]
 mod tests;
 
-use arguments::{Command, Emit, Run, Stage};
-use clap::Parser;
+use arguments::{Command, CommandLine, Emit, Run, Stage};
 use fun_compiler::Target;
 use report::Failure;
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 /// The triple of the machine that the command runs on.
 const HOST: &str = env!("FUN_HOST");
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let CommandLine { command, messages } = CommandLine::read();
+    report::configure(messages);
+    let outcome = match command {
         Command::Check { file } => files::check(&file).map(|_| 0),
         Command::Run(arguments) => run(&arguments),
         Command::Emit(arguments) => emit(&arguments).map(|()| 0),
+        Command::Fmt(arguments) => format::command::run(&arguments),
     };
     outcome.unwrap_or_else(Failure::report).into()
 }
@@ -62,7 +66,7 @@ fn emit(arguments: &Emit) -> Result<(), Failure> {
     }
     let checked = files::check(&arguments.file)?;
     let text = checked.emit(arguments.stage.into(), &options);
-    writeln!(io::stdout(), "{}", text.trim_end()).map_err(Failure::output)
+    report::output(format!("{}\n", text.trim_end()).as_bytes())
 }
 
 fn target(triple: &str) -> Result<Target, Failure> {

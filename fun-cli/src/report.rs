@@ -1,8 +1,15 @@
 //! What the command says on standard error, and the status that it ends with.
 
+use crate::arguments::{MessageFormat, Messages};
+use crate::encoding::Encoding;
+use crate::json;
+use clap::ColorChoice;
 use fun_compiler::{Diagnostic, Sources};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
+
+static MESSAGES: OnceLock<Messages> = OnceLock::new();
 
 /// Why the command did not do what was asked.
 #[derive(Debug)]
@@ -46,27 +53,62 @@ pub fn conclude(status: Result<i64, Failure>) -> Result<u8, Failure> {
     flushed.map(|()| status as u8).map_err(Failure::output)
 }
 
-pub fn diagnostics(diagnostics: &[Diagnostic], sources: &Sources) {
+/// Says, once, how all messages are to look.
+pub fn configure(messages: Messages) {
+    MESSAGES.get_or_init(|| messages);
+}
+
+/// `encoding` says how the file of a name holds its text.
+pub fn diagnostics(diagnostics: &[Diagnostic], sources: &Sources, encoding: impl Fn(&str) -> Encoding) {
     for diagnostic in diagnostics {
-        line(format_args!("{}\n", diagnostic.render(sources, wants_color())));
+        let rendered = diagnostic.render(sources, messages_have_color()) + "\n";
+        if is_json() {
+            line(json::diagnostic(diagnostic, sources, &encoding, &rendered))
+        } else {
+            line(rendered)
+        }
     }
+}
+
+pub fn output(bytes: &[u8]) -> Result<(), Failure> {
+    io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()).map_err(Failure::output)
 }
 
 pub fn line(text: impl Display) {
     // There is nowhere to report that this failed.
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+pub fn is_json() -> bool {
+    MESSAGES.get().is_some_and(|messages| messages.message_format == MessageFormat::Json)
+}
+
+/// Whether to colour a stream.
+pub fn wants_color(is_terminal: bool) -> bool {
+    match MESSAGES.get().map_or(ColorChoice::Auto, |messages| messages.color) {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => {
+            is_terminal
+                && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+        }
+    }
 }
 
 fn error(message: &str, status: u8) -> u8 {
-    let heading = if wants_color() { "\x1b[1;91merror\x1b[0m" } else { "error" };
-    line(format_args!("{heading}: {message}"));
+    let heading = if messages_have_color() { "\x1b[1;91merror\x1b[0m" } else { "error" };
+    let rendered = format!("{heading}: {message}");
+    if is_json() {
+        line(json::error(message, &rendered))
+    } else {
+        line(rendered)
+    }
     status
 }
 
-fn wants_color() -> bool {
-    io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+fn messages_have_color() -> bool {
+    wants_color(io::stderr().is_terminal() && !is_json())
 }
 
 #[cfg(unix)]

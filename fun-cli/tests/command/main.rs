@@ -1,5 +1,8 @@
 //! The behaviour of the `fun` command itself: options, messages, statuses and streams.
 
+mod fmt;
+mod messages;
+#[path = "../support/mod.rs"]
 mod support;
 
 use std::fs;
@@ -206,8 +209,28 @@ fn a_closed_pipe_ends_a_run_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_ends_every_other_command_quietly() {
+    let closed = || {
+        let (_, mut writer) = std::io::pipe().unwrap();
+        // A process that another test is starting may hold the other end for a moment.
+        while writer.write_all(b" ").is_ok() {}
+        writer
+    };
+    for line in ["emit fun -", "fmt -", "fmt --check -", "run - 0"] {
+        assert_eq!(with_output(line, &format!(" {CHATTER}"), closed()), (Some(141), String::new()), "{line}");
+    }
+    for line in ["--help", "--version"] {
+        assert_eq!(with_output(line, "", closed()), (Some(0), String::new()), "{line}");
+    }
+    let status = command("check missing.fun").stderr(closed()).status().unwrap();
+    assert_eq!(status.code(), Some(1));
+}
+
+#[test]
 fn a_full_disk_is_reported() {
-    for (line, expected) in [("run - 5", 101), ("run --interpret fun - 5", 101), ("emit asm -", 1)] {
+    for (line, expected) in
+        [("run - 5", 101), ("run --interpret fun - 5", 101), ("emit asm -", 1), ("fmt -", 1)]
+    {
         let (status, err) =
             with_output(line, CHATTER, fs::File::options().write(true).open("/dev/full").unwrap());
         assert!(
