@@ -10,8 +10,8 @@
 //! def f(p, h) { p.case { Tuple(n, x) => if n == 0 { x } else { goto h (Odd) } } }
 //! ```
 //!
-//! Two analyses come first: [`locals`] finds the join points, and [`effects`] the code that raises
-//! or jumps. One walk over the terms then translates them, and [`tidy`] cleans up after it.
+//! Two analyses come first: `locals` finds the join points, and `effects` the code that raises
+//! or jumps. One walk over the terms then translates them, and `tidy` cleans up after it.
 
 mod backtracking;
 mod boundary;
