@@ -11,6 +11,16 @@ Examples:
   fun emit asm product.fun  Print its assembly
   fun fmt src               Format the .fun files and `fun!` blocks in a folder";
 
+const STAGES: &str = "\
+The pipeline:
+  fun    One copy of each definition for each type that it is used at
+  core   The sequent calculus
+  corev  Every argument has a name
+  corer  No redundant cuts
+  cores  Every copy and drop is explicit
+  axcut  Signatures in place of data and codata
+  asm    GNU assembly";
+
 /// Checks, runs and formats Fun programs, and prints each stage of their compilation
 #[derive(Parser)]
 #[command(name = "fun", version, propagate_version = true, after_help = EXAMPLES)]
@@ -31,6 +41,7 @@ pub enum Command {
     /// Compile a program to native code and run its `main`
     Run(Run),
     /// Print a program as it is at one stage of the compiler
+    #[command(after_help = STAGES)]
     Emit(Emit),
     /// Format .fun files, and the `fun!` blocks of .rs files
     #[command(after_help = "`max_width`, `tab_spaces` and `hard_tabs` come from the nearest rustfmt.toml.")]

@@ -25,6 +25,7 @@ impl<'a> Layout<'_, 'a> {
         self.enclosed(node, items, padding).with_opening(if content.is_empty() { ENDLESS } else { 1 })
     }
 
+    /// On one line; or with one item that breaks; or with each item on a line of its own.
     pub(super) fn list(&self, node: &Node) -> Document<'a> {
         if self.first_token(node) == "{" {
             return self.braces(node).group();
@@ -41,15 +42,18 @@ impl<'a> Layout<'_, 'a> {
         }
         let (line, opening) = self.unbroken(node, &items);
         let least = line.least(0);
+        // Parentheses that only group stay close to what they hold.
         if is_lone {
             return line.with_opening(opening);
         }
+        // Beside other text, the `{` of these would be hard to find.
         let is_infix = matches!(last.construct, Some(Construct::Infix { .. }));
         if items[items.len() - 1].opening < ENDLESS
             && (is_infix || items.len() > 1 && self.first_token(last) == "if")
         {
             return broken.group();
         }
+        // In `f(g(…))`, the inner list breaks alone, unless `g(…)` fits on a line.
         let is_call = last.is(Construct::Postfix) && last.children.len() == 2;
         let otherwise = if items.len() == 1 && (is_call || last.is(Construct::Parenthesised)) {
             broken.clone().given(Room::Below(items[0].flat), line.clone().given(Room::Here(least), broken))
