@@ -32,7 +32,8 @@ def eval(term: Term, scope: Scope): Value {
         Variable(name) => find(name, scope),
         Binary(operator, left, right) =>
             Integer(operate(operator, integer(eval(left, scope)), integer(eval(right, scope)))),
-        If(test, then, otherwise) => eval(if integer(eval(test, scope)) != 0 { then } else { otherwise }, scope),
+        If(test, then, otherwise) =>
+            eval(if integer(eval(test, scope)) != 0 { then } else { otherwise }, scope),
         Lambda(name, parameter, body) =>
             def call(argument) { eval(body, Bind(parameter, argument, Bind(name, Closure(call), scope))) }
             Closure(call),

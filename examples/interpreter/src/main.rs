@@ -10,6 +10,9 @@ fun_runtime::include_fun!("src/eval.fun");
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+/// The parser recurses on the thread's stack, which is small beside Fun's.
+const DEEPEST: usize = 1000;
+
 fn main() -> ExitCode {
     match env::args().nth(1).ok_or("usage: interpreter PROGRAM".into()).and_then(|text| interpret(&text)) {
         Ok(n) => println!("{n}"),
@@ -23,9 +26,9 @@ fn main() -> ExitCode {
 
 fn interpret(text: &str) -> Result<i64> {
     let spaced = text.replace('(', " ( ").replace(')', " ) ");
-    let mut parser = Parser(spaced.split_whitespace());
+    let mut parser = Parser { tokens: spaced.split_whitespace(), depth: 0 };
     let term = parser.term()?;
-    if let Some(token) = parser.0.next() {
+    if let Some(token) = parser.tokens.next() {
         return Err(format!("`{token}` comes after the end").into());
     }
     // `try_run` returns a trap, such as a division by zero, where `run` would panic.
@@ -35,7 +38,10 @@ fn interpret(text: &str) -> Result<i64> {
     }
 }
 
-struct Parser<'a>(std::str::SplitWhitespace<'a>);
+struct Parser<'a> {
+    tokens: std::str::SplitWhitespace<'a>,
+    depth: usize,
+}
 
 impl<'a> Parser<'a> {
     fn term(&mut self) -> Result<Term> {
@@ -45,7 +51,13 @@ impl<'a> Parser<'a> {
 
     fn term_from(&mut self, first: &str) -> Result<Term> {
         match first {
-            "(" => self.form(),
+            "(" if self.depth == DEEPEST => Err("the program is nested too deeply".into()),
+            "(" => {
+                self.depth += 1;
+                let term = self.form();
+                self.depth -= 1;
+                term
+            }
             ")" => Err("expected a term, found `)`".into()),
             atom => Ok(atom.parse().map_or_else(|_| Term::Variable(atom), Term::Number)),
         }
@@ -74,6 +86,6 @@ impl<'a> Parser<'a> {
     }
 
     fn token(&mut self) -> Result<&'a str> {
-        Ok(self.0.next().ok_or("the program ends too soon")?)
+        Ok(self.tokens.next().ok_or("the program ends too soon")?)
     }
 }

@@ -24,6 +24,7 @@ fn each_kind_of_mistake_is_reported() {
     for (program, message) in [
         ("(+ 1", "the program ends too soon"),
         ("(+ 1 2 3)", "expected `)`, found `3`"),
+        (&"(".repeat(100_000), "the program is nested too deeply"),
         ("(+ 1 x)", "`x` is not defined"),
         ("(1 2)", "1 is not a function"),
         ("(fn f x x)", "a function is not a number"),

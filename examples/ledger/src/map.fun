@@ -9,7 +9,13 @@ pub def lookup(map: Map, key: String): Option[i64] {
     map.case {
         Empty => None,
         Node(_, left, k, value, right) =>
-            if key < k { lookup(left, key) } else if key > k { lookup(right, key) } else { Some(value) },
+            if key < k {
+                lookup(left, key)
+            } else if key > k {
+                lookup(right, key)
+            } else {
+                Some(value)
+            },
     }
 }
 
