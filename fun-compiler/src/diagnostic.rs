@@ -105,7 +105,9 @@ fn quote<'a>(sources: &'a Sources, marks: &[(Span, Option<&'a str>)]) -> Option<
     const LONGEST_LINE: usize = 4096;
     let first = marks.iter().map(|(span, _)| *span).min()?;
     let (location, text) = (sources.locate(first)?, sources.text(first.file)?);
-    let start = text[..first.start as usize].rfind('\n').map_or(0, |position| position + 1);
+    let before = &text[..first.start as usize];
+    let after_mark = before.len() - before.strip_prefix('\u{feff}').unwrap_or(before).len();
+    let start = before.rfind('\n').map_or(after_mark, |position| position + 1);
     let last = marks.iter().map(|(span, _)| span.end as usize).max()?;
     let end = text.get(last..)?.find('\n').map_or(text.len(), |position| last + position + 1);
     let lines = &text[start..end];

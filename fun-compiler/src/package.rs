@@ -1,11 +1,15 @@
 //! Where the macro and the build script meet. Each reads a program through a [`Package`], which gives
 //! it the same name for both. The script makes a library of that name, and the macro links it.
 
+use crate::check::find;
 use crate::syntax::{Token, TokenKind, lex};
 use crate::{Checked, Input, Loader, MAX_FILE_BYTES, Mode, Rejected, abi, check, decode};
 use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+
+/// A macro and a script of different versions give a program different names.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The Cargo package that is being built.
 pub struct Package<File> {
@@ -67,16 +71,24 @@ impl<File: Read> Package<File> {
     pub fn include(&mut self, included: &Included) -> Result<Input, String> {
         match included {
             Included::File(name) => {
-                let text = self.text(Path::new(name)).map_err(|cause| {
-                    format!(
-                        "cannot read `{name}`: {cause}\nnote: the path starts at the folder of `Cargo.toml`"
-                    )
+                let (path, text) = self.text(Path::new(name)).map_err(|cause| {
+                    let shown = name.replace(char::is_control, "\u{fffd}");
+                    let note = match cause.downcast_ref().map(io::Error::kind) {
+                        Some(io::ErrorKind::NotFound) if name.contains(['\\', '\r', '\n', '\t']) => {
+                            "\nnote: write `/` between folders"
+                        }
+                        Some(io::ErrorKind::NotFound) => {
+                            "\nnote: the path starts at the folder of `Cargo.toml`"
+                        }
+                        _ => "",
+                    };
+                    format!("cannot read `{shown}`: {cause}{note}")
                 })?;
-                Ok(Input::text(name, text))
+                Ok(Input::text(path.to_string_lossy(), text))
             }
             Included::Generated(name) => {
                 let found = self.generated_file(name).and_then(|path| self.text(&path).ok());
-                let text = found.ok_or_else(|| {
+                let (_, text) = found.ok_or_else(|| {
                     format!(
                         "the build script has generated no program named {name:?}\n\
                          help: in `build.rs`, call `fun_build::Build::new().generated({name:?}, text).compile()`"
@@ -93,8 +105,8 @@ impl<File: Read> Package<File> {
         Names { library: format!("fun_{hash}"), variable: format!("FUN_BLOCK_{hash}") }
     }
 
-    /// The variable that says the script has run. It holds the package's name because Cargo passes such
-    /// variables on to tests, which may build other packages.
+    /// The variable that the script sets to its [`VERSION`]. Its name holds the package's because Cargo
+    /// passes such variables on to tests, which may build other packages.
     pub fn script_variable(&self) -> String {
         format!("FUN_BUILD_{}", self.name.replace('-', "_"))
     }
@@ -108,9 +120,10 @@ impl<File: Read> Package<File> {
         Some(self.products()?.join(abi::export_symbol("generated", name) + ".fun"))
     }
 
-    fn text(&mut self, path: &Path) -> Result<String, Box<dyn std::error::Error>> {
-        let path = self.canonicalize(path)?;
-        Ok(decode(&self.read(&path)?)?)
+    /// The path as the file system spells it, and the text.
+    pub fn text(&mut self, path: &Path) -> Result<(PathBuf, String), Box<dyn std::error::Error>> {
+        let (path, canonical) = find(self, path)?;
+        Ok((path, decode(&self.read(&canonical)?)?))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Parses a program and the files that it uses into one module, and takes their fingerprint.
 
-use super::{Fingerprint, Input, Loader};
+use super::{Fingerprint, Input, Loader, find};
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_FILE_BYTES;
 use crate::source::{Sources, Span, decode};
@@ -72,13 +72,13 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn file(&mut self, path: &Path, module: &mut Module) -> Result<(), String> {
-        let canonical = self.loader.canonicalize(path).map_err(|error| error.to_string())?;
+        let (path, canonical) = find(self.loader, path).map_err(|error| error.to_string())?;
         if !self.seen.insert(canonical.clone()) {
             return Ok(());
         }
         let bytes = self.loader.read(&canonical).map_err(|error| error.to_string())?;
         self.sources.record_read(&canonical);
-        self.text(path, decode(&bytes).map_err(|error| error.to_string())?, module)
+        self.text(&path, decode(&bytes).map_err(|error| error.to_string())?, module)
     }
 
     fn text(&mut self, path: &Path, text: String, module: &mut Module) -> Result<(), String> {

@@ -33,9 +33,8 @@ impl Fingerprint {
             TokenKind::Float(value) => number(hash, 4, value.to_bits()),
             TokenKind::Char(value) => number(hash, 5, (*value).into()),
             TokenKind::String(value) => text(hash, 6, value),
-            TokenKind::RawWord(_) | TokenKind::Doc(_) | TokenKind::InnerDoc(_) | TokenKind::Invalid(_) => {
-                hash
-            }
+            TokenKind::RawWord(word) => text(hash, 7, word),
+            TokenKind::Doc(_) | TokenKind::InnerDoc(_) | TokenKind::Invalid(_) => hash,
         })
     }
 

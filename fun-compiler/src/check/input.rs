@@ -3,6 +3,7 @@
 use crate::syntax::Token;
 use std::io;
 use std::path::{Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
 
 /// A program to check.
 #[derive(Clone, Debug)]
@@ -41,6 +42,18 @@ pub trait Loader: Send {
 
     /// The bytes of the file at a canonical path. It is asked once for each file.
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>>;
+}
+
+/// The spelling under which `loader` finds `path`, and the canonical path. An accent in a file's name is one
+/// character or two, depending on the system that saved it, and nobody can see which.
+pub(crate) fn find(loader: &mut dyn Loader, path: &Path) -> io::Result<(PathBuf, PathBuf)> {
+    let mut attempt = |path: PathBuf| loader.canonicalize(&path).map(|canonical| (path, canonical));
+    attempt(path.to_owned()).or_else(|error| {
+        let Some(written) = path.to_str() else { return Err(error) };
+        let spellings: [String; 2] = [written.nfc().collect(), written.nfd().collect()];
+        let mut others = spellings.into_iter().filter(|other| other != written);
+        others.find_map(|other| attempt(other.into()).ok()).ok_or(error)
+    })
 }
 
 /// The [`Loader`] for programs that may not use files.

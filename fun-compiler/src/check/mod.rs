@@ -11,6 +11,7 @@ pub mod interface;
 
 pub use export::{BoundaryType, Export, Parameter, rust_name};
 pub use fingerprint::Fingerprint;
+pub(crate) use input::find;
 pub use input::{Input, Loader, NoFiles};
 
 use crate::coverage::check_coverage;

@@ -3,7 +3,15 @@
 use std::fmt;
 
 /// Reads UTF-8, or UTF-16 that starts with a byte-order mark. The mark is left out of the text.
+/// If most lines end in a lone carriage return, as on the classic Mac OS, those become line feeds.
 pub fn decode(bytes: &[u8]) -> Result<String, EncodingError> {
+    let text = characters(bytes)?;
+    let lone_returns = text.split('\r').skip(1).filter(|after| !after.starts_with('\n')).count();
+    let is_classic = lone_returns > 0 && lone_returns > text.matches('\n').count();
+    Ok(if is_classic { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+}
+
+fn characters(bytes: &[u8]) -> Result<String, EncodingError> {
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Err(EncodingError(Cause::Utf32)),
         [0xff, 0xfe, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),

@@ -4,6 +4,7 @@
 use super::{Token, TokenKind, literal};
 use crate::source::{FileId, Span};
 use unicode_ident::{is_xid_continue, is_xid_start};
+use unicode_normalization::UnicodeNormalization;
 
 /// The spans are byte offsets in [`FileId::ROOT`].
 pub fn lex(text: &str) -> Vec<Token> {
@@ -216,17 +217,34 @@ fn is_whitespace(c: char) -> bool {
 /// The error for a character that starts no token.
 fn stray(c: char) -> String {
     let code = format!("U+{:04X}", u32::from(c));
+    let look_alike: String = c.nfkc().collect();
+    let quoted = format!("`{look_alike}`");
     let (name, instead) = match c {
         '\u{a0}' | '\u{202f}' => ("a no-break space", "an ordinary space"),
         '\u{2000}'..='\u{200a}' | '\u{3000}' => ("a typographic space", "an ordinary space"),
-        '\u{200b}'..='\u{200d}' | '\u{2060}' => ("a zero-width character", "nothing"),
+        '\u{ad}' | '\u{200b}'..='\u{200d}' | '\u{2060}' => ("a zero-width character", "nothing"),
         '\u{feff}' => ("a byte-order mark", "nothing"),
-        '“' | '”' | '„' => ("a curly quote", "`\"`"),
-        '‘' | '’' => ("a curly quote", "`'`"),
-        '−' | '–' | '—' => ("a dash", "`-`"),
+        '\u{1a}' => ("the end-of-file mark of DOS", "nothing"),
+        '\u{fffd}' => ("the trace of a wrong encoding", "the character that was lost"),
+        '“' | '”' | '„' | '‟' | '«' | '»' => ("a curly quote", "`\"`"),
+        '‘' | '’' | '‚' | '‛' => ("a curly quote", "`'`"),
+        '−' | '‐'..='—' => ("a dash", "`-`"),
+        '×' => ("a mathematical sign", "`*`"),
+        '÷' => ("a mathematical sign", "`/`"),
+        '≤' => ("a mathematical sign", "`<=`"),
+        '≥' => ("a mathematical sign", "`>=`"),
+        '≠' => ("a mathematical sign", "`!=`"),
         '⇒' => ("an arrow", "`=>`"),
         '→' => ("an arrow", "`->`"),
         '\u{37e}' | '；' => ("a look-alike of the semicolon", "`;`"),
+        '\0' => {
+            return format!(
+                "a zero byte ({code}) cannot stand here: if the file is UTF-16, save it as UTF-8"
+            );
+        }
+        _ if !c.is_ascii() && matches!(look_alike.as_bytes(), [b'!'..=b'~']) => {
+            ("a look-alike of an ASCII character", quoted.as_str())
+        }
         _ => return format!("unexpected character `{}` ({code})", c.escape_debug()),
     };
     format!("{name} ({code}) cannot stand here: replace it with {instead}")

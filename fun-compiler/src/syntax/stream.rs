@@ -22,11 +22,6 @@ impl Stream {
                 TokenKind::Doc(text) => stream.add_doc(text),
                 TokenKind::InnerDoc(_) => {}
                 TokenKind::Invalid(message) => errors.push(Diagnostic::error(token.span, message)),
-                TokenKind::RawWord(name) => {
-                    let error =
-                        Diagnostic::error(token.span, format!("Fun has no raw names such as `r#{name}`"));
-                    errors.push(error.with_help("a word that only Rust reserves is an ordinary name in Fun"));
-                }
                 _ => {
                     stream.tokens.push(token);
                     stream.take_doc_attribute();

@@ -15,7 +15,7 @@ pub struct Token {
 pub enum TokenKind {
     /// A name, a reserved word or `_`, in NFC.
     Word(String),
-    /// `r#name`, without the `r#`.
+    /// `r#name`, without the `r#`. It is a name even if the word is reserved.
     RawWord(String),
     /// An operator or a delimiter. `==` is two of these, whatever stands between them.
     Punct(char),

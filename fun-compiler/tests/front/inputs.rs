@@ -2,8 +2,9 @@
 
 use crate::{Files, accepted, check_command, check_with};
 use fun_compiler::syntax::{Token, TokenKind, lex};
-use fun_compiler::{Input, Mode, NoFiles, Span, check, decode};
-use std::path::Path;
+use fun_compiler::{Input, Loader, Mode, NoFiles, Options, Span, Stage, Target, check, compile_with, decode};
+use std::io;
+use std::path::{Path, PathBuf};
 
 /// Has every kind of declaration, term and pattern.
 const SAMPLE: &str = r#"
@@ -89,6 +90,94 @@ fn marked_encodings_are_read_and_others_are_named() {
     ];
     for (bytes, cause) in unreadable {
         assert!(decode(bytes).unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}
+
+/// The bytes of `text` as each kind of editor saves it.
+fn savings(text: &str) -> Vec<Vec<u8>> {
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let wide = |bytes: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(bytes).collect();
+    let narrow = [&windows, &windows[3..], &text.replace('\n', "\r"), text.trim_end()];
+    narrow.map(Vec::from).into_iter().chain([wide(u16::to_le_bytes), wide(u16::to_be_bytes)]).collect()
+}
+
+#[test]
+fn a_file_means_the_same_however_it_was_saved() {
+    let text = "// One.\n/** Two\nlines. */\npub def f(): String { \"a\nb\\\n  c\" + r\"\n\" } // End.\n";
+    let clean = accepted(text);
+    for bytes in savings(text) {
+        let saved = accepted(&decode(&bytes).unwrap());
+        assert_eq!(saved.fingerprint, clean.fingerprint, "{bytes:?}");
+        assert_eq!(saved.exports[0].docs, [" Two\nlines. "], "{bytes:?}");
+    }
+}
+
+#[test]
+fn errors_look_the_same_however_the_file_was_saved() {
+    let text = "def f() { a }\n// A comment.\ndef 関数() {\n\t\"😀e\u{301}\" + b\n}\n";
+    let clean = check_command(text).unwrap_err().to_string();
+    // A tab is shown as four columns, the face takes two and the accent none.
+    let carets = ["1 | def f() { a }\n  |           ^\n", "4 |     \"😀e\u{301}\" + b\n  |             ^"];
+    assert!(carets.iter().all(|lines| clean.contains(lines)) && clean.contains("main.fun:4:10"), "{clean}");
+    let with_mark = format!("\u{feff}{text}");
+    for saved in savings(text).iter().map(|bytes| decode(bytes).unwrap()).chain([with_mark]) {
+        assert_eq!(check_command(&saved).unwrap_err().to_string(), clean, "{saved:?}");
+    }
+}
+
+#[test]
+fn a_stray_carriage_return_ends_no_line() {
+    assert_eq!(decode(b"\"a\rb\"\n").unwrap(), "\"a\rb\"\n");
+}
+
+#[test]
+fn a_path_finds_its_file_in_either_normal_form() {
+    struct Exact(&'static str);
+    impl Loader for Exact {
+        fn canonicalize(&mut self, path: &Path) -> io::Result<PathBuf> {
+            if path == Path::new(self.0) { Ok(path.to_owned()) } else { Err(io::ErrorKind::NotFound.into()) }
+        }
+        fn read(&mut self, _: &Path) -> io::Result<Vec<u8>> {
+            Ok(b"const A = 1;".to_vec())
+        }
+    }
+    let uses = |written: &str, saved| {
+        let source = format!("use \"{written}\"; def f() {{ A }}");
+        check(Input::text("main.fun", source), Mode::Library, &mut Exact(saved)).is_ok()
+    };
+    assert!(uses("\u{e9}.fun", "e\u{301}.fun") && uses("e\u{301}.fun", "\u{e9}.fun"));
+    assert!(!uses("\u{e9}.fun", "e.fun"));
+}
+
+#[test]
+fn a_raw_name_is_a_name_even_if_the_word_is_reserved() {
+    let source = "codata r#Shape { r#type: i64 }
+        pub(in crate::r#mod) def r#new(r#in: i64, r#match: Shape): i64 { let r#if = r#in; match.r#type + r#if }";
+    let export = &accepted(source).exports[0];
+    assert_eq!(
+        [&export.name, &export.parameters[0].name, &export.visibility],
+        ["new", "in", "pub(in crate::r#mod)"]
+    );
+    let printed =
+        accepted("pub def r#new(r#in: i64): i64 { r#new(r#in) }").emit(Stage::Fun, &Options::default());
+    assert_eq!(accepted(&printed).exports[0].name, "new");
+    let of = |body: &str| accepted(&format!("def f(r#true, r#false) {{ {body} && true }}")).fingerprint;
+    assert!(of("r#true") != of("true") && of("r#true") != of("r#false"));
+    assert!(check_command("def f(r#_) { 1 }").is_err() && check_command("r#def f() { 1 }").is_err());
+}
+
+#[test]
+fn no_text_reaches_the_assembly_as_it_is() {
+    let text = "\"; INJECTED:\n.err # \\ */ \0";
+    let source = format!("#[doc = {text:?}] pub def größe·(): String {{ {text:?} }}");
+    for triple in ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu", "riscv64gc-unknown-linux-gnu"] {
+        let mut options = Options::default();
+        (options.target, options.symbol_prefix) = (Target::from_triple(triple).unwrap(), text.to_owned());
+        let assembly = compile_with(Input::text(text, &source), &mut NoFiles, &options).unwrap().assembly;
+        assert!(assembly.contains("INJECTED"), "the string and the prefix are there, escaped");
+        for raw in ["\";", "; INJECTED", "INJECTED:", "\n.err", "*/", "\0"] {
+            assert!(!assembly.contains(raw), "{raw:?} in {assembly}");
+        }
     }
 }
 

@@ -85,7 +85,8 @@ impl<'a> Names<'a> {
 
     pub fn definition(&mut self, id: DefId) -> String {
         let fresh = || self.local.fresh(small(&self.program.titles[id].name), &self.top_level.taken);
-        self.definitions.entry(id).or_insert_with(fresh).clone()
+        let name = self.definitions.entry(id).or_insert_with(fresh);
+        if RESERVED.contains(&name.as_str()) { format!("r#{name}") } else { name.clone() }
     }
 
     pub fn member(&self, ty: TypeId, index: usize) -> String {

@@ -1,6 +1,7 @@
 //! Declarations.
 
 use super::{Construct, Initial, Parsed, Parser};
+use crate::check::rust_name;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
 use crate::mono::Literal;
@@ -181,10 +182,13 @@ impl Parser<'_> {
         }
         let mut segments = Vec::new();
         while segments.is_empty() || self.eat("::") {
-            let Some(word) = self.word_at(self.position) else {
-                return Err(self.unexpected("a Rust module"));
-            };
-            segments.push(word);
+            segments.push(match self.peek() {
+                Some(TokenKind::Word(word)) => word.clone(),
+                Some(TokenKind::RawWord(word)) if rust_name(word) == *word && word != "_" => {
+                    format!("r#{word}")
+                }
+                _ => return Err(self.unexpected("a Rust module")),
+            });
             self.position += 1;
         }
         Ok(format!("(in {})", segments.join("::")))

@@ -161,6 +161,7 @@ impl<'a> Parser<'a> {
                 format!("the reserved word `{word}`")
             }
             Some(TokenKind::Word(word)) => format!("`{word}`"),
+            Some(TokenKind::RawWord(word)) => format!("`r#{word}`"),
             Some(TokenKind::Punct(c)) => {
                 let pair = ["=>", "==", "->", ":="].into_iter().find(|pair| self.at(pair));
                 pair.map_or_else(|| format!("`{c}`"), |pair| format!("`{pair}`"))
@@ -171,7 +172,16 @@ impl<'a> Parser<'a> {
 
     /// The next token, if it is a name.
     fn peek_name(&self) -> Option<&'a str> {
-        self.word_at(self.position).filter(|word| *word != "_" && !RESERVED.contains(word))
+        self.name_at(self.position)
+    }
+
+    fn name_at(&self, position: usize) -> Option<&'a str> {
+        let word = match self.kind_at(position)? {
+            TokenKind::Word(word) if !RESERVED.contains(&word.as_str()) => word,
+            TokenKind::RawWord(word) => word,
+            _ => return None,
+        };
+        (word != "_").then_some(word)
     }
 
     /// `what` is what the name stands for, with its article.

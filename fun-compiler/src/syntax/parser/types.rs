@@ -29,7 +29,7 @@ impl Parser<'_> {
         let first = (self.position + 1..).find(|&position| self.spelt_at(position, "(").is_none());
         self.at("[")
             && first.is_some_and(|first| {
-                self.word_at(first).is_some_and(is_capitalised)
+                self.name_at(first).is_some_and(is_capitalised)
                     || ["i64", "f64", "bool", "char", "fn", "&", ")"]
                         .iter()
                         .any(|text| self.spelt_at(first, text).is_some())
