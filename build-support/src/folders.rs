@@ -3,6 +3,7 @@
 //! Cargo watches a folder with all that is in it. So one that holds build output is never watched as a
 //! whole, or every build would cause another.
 
+use crate::awaited;
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -45,18 +46,39 @@ impl Survey {
         Ok(())
     }
 
-    /// Cargo takes a missing file as changed at every build, so the folder in which it would appear is
-    /// watched instead, if that can be.
+    /// Whether Cargo will notice a new file in the folder of `file`, or below it.
+    pub fn watches_all_beside(&self, file: &Path) -> bool {
+        file.parent().is_some_and(|folder| self.watched.contains(folder))
+    }
+
+    /// The file need not exist.
     pub fn watch_file(&mut self, file: &Path) {
-        let existing = file.ancestors().find(|path| path.exists());
-        let path = existing.filter(|&path| path == file || self.is_quiet(path)).unwrap_or(file);
-        self.watched.insert(path.to_owned());
+        let is_covered =
+            file.ancestors().find(|path| path.exists()).is_some_and(|it| self.watched.contains(it));
+        if !is_covered && !file.is_dir() {
+            self.watched.insert(file.to_owned());
+        }
+    }
+
+    /// Cargo goes by times, so only the folder shows that an older file was moved here. That is watched too,
+    /// unless it holds what other tools may write.
+    pub fn watch_program(&mut self, file: &Path) {
+        self.watch_file(file);
+        if let Some(folder) = file.parent().filter(|folder| !self.watched.contains(*folder))
+            && holds_only_fun(folder)
+        {
+            self.watched.insert(folder.to_owned());
+        }
     }
 
     /// Without what the script itself writes.
-    pub fn watched(&self) -> impl Iterator<Item = &Path> {
+    pub fn watched(self) -> Vec<PathBuf> {
         let output = canonical(&self.output);
-        self.watched.iter().map(PathBuf::as_path).filter(move |path| !canonical(path).starts_with(&output))
+        let is_written = |path: &Path| path.starts_with(&self.output) || canonical(path).starts_with(&output);
+        let (mut present, missing): (Vec<_>, _) =
+            self.watched.into_iter().filter(|path| !is_written(path)).partition(|path| path.exists());
+        present.extend(awaited::paths_to_watch(&self.output, missing));
+        present
     }
 
     fn walk(&mut self, folder: &Path) {
@@ -72,9 +94,12 @@ impl Survey {
                 if !is_hidden && path.extension().is_some_and(|extension| extension == "rs") {
                     self.files.push(path);
                 }
-            } else if is_build_output(&path) || is_build_output(&path.join("target")) {
+                continue;
+            }
+            if is_build_output(&path) || is_build_output(&path.join("target")) {
                 self.changing.extend(path.ancestors().map(Path::to_owned));
-            } else if !is_hidden && !path.join("Cargo.toml").exists() {
+            }
+            if !is_hidden && !is_build_output(&path) && !path.join("Cargo.toml").exists() {
                 self.walk(&path);
             }
         }
@@ -100,6 +125,15 @@ impl Survey {
 /// Cargo leaves one of these in each target folder.
 pub fn is_build_output(folder: &Path) -> bool {
     ["CACHEDIR.TAG", ".rustc_info.json", ".cargo-lock"].iter().any(|mark| folder.join(mark).exists())
+}
+
+/// Backups such as `rules.fun.orig`, notes and hidden files count as Fun.
+fn holds_only_fun(folder: &Path) -> bool {
+    let is_fun = |entry: fs::DirEntry| {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        !entry.path().is_dir() && (name.contains(".fun") || name.ends_with(".md") || name.starts_with('.'))
+    };
+    fs::read_dir(folder).is_ok_and(|entries| entries.flatten().all(is_fun))
 }
 
 fn canonical(path: &Path) -> PathBuf {

@@ -16,11 +16,13 @@
 #![forbid(unsafe_code)]
 
 mod assembler;
+mod awaited;
 mod cargo;
 mod docs;
 mod folders;
 mod products;
 mod programs;
+mod references;
 mod scan;
 
 #[doc(hidden)]

@@ -3,10 +3,11 @@
 use crate::folders::Survey;
 use crate::products::{self, Librarian};
 use crate::{Build, cargo, scan};
-use fun_compiler::package::{Included, Package, System};
+use fun_compiler::package::{Included, Package, System, VERSION};
 use fun_compiler::{Options, Target};
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::{env, fs};
 
@@ -19,14 +20,14 @@ pub fn compile(build: &Build) -> Result<(), String> {
     fs::create_dir_all(&folder).map_err(|error| format!("cannot create `{}`: {error}", folder.display()))?;
     cargo::search_for_libraries(&folder);
     cargo::declare_inventory_cfg();
-    cargo::set_variable(&package.script_variable(), "1");
+    cargo::set_variable(&package.script_variable(), VERSION);
 
     let mut survey = Survey::new(package.output.as_ref().ok_or(NOT_A_SCRIPT)?);
     survey.add_package(&package.root);
     for source_dir in &build.source_dirs {
         survey.add_source_dir(&package.root.join(source_dir))?;
     }
-    let mut found = scan::scan(&package.root, &survey.files);
+    let mut found = scan::scan(&package.root, &survey);
     // Only what this run generates counts: a file of that name may be left from another.
     found.included.retain(|included| matches!(included, Included::File(_)));
     for (name, text) in &build.generated {
@@ -38,11 +39,12 @@ pub fn compile(build: &Build) -> Result<(), String> {
 
     // Documentation needs no native code, so docs.rs can make it for any target.
     let is_for_docs = cargo::switch("DOCS_RS");
-    let librarian = LazyCell::new(|| librarian(build, &folder));
+    let target = Target::from_triple(&env::var("TARGET").unwrap_or_default());
+    let librarian = LazyCell::new(|| librarian(build, target.clone().map_err(|it| it.to_string())?, &folder));
     let mut done = BTreeSet::new();
     for input in found.blocks.into_iter().chain(included) {
-        // The macro reports errors, at their tokens.
-        let Ok(program) = package.check(input) else { continue };
+        // The macro reports errors, at their tokens, and meets a bug of the front end itself.
+        let Ok(Ok(program)) = catch_unwind(AssertUnwindSafe(|| package.check(input))) else { continue };
         for warning in &program.warnings {
             let text = warning.render(&program.sources, false);
             cargo::warn(text.strip_prefix("warning: ").unwrap_or(&text));
@@ -51,20 +53,25 @@ pub fn compile(build: &Build) -> Result<(), String> {
         if !program.exports.is_empty() && done.insert(names.clone()) {
             let librarian = librarian.as_ref().map_err(String::clone);
             let problem = librarian.and_then(|librarian| librarian.provide(&names.library, &program)).err();
-            cargo::set_variable(&names.variable, &problem.filter(|_| !is_for_docs).unwrap_or_default());
+            let problem = problem.filter(|_| !is_for_docs);
+            // Cargo cannot see that a tool has been installed, or that a disk has room again.
+            if problem.is_some() && target.is_ok() {
+                cargo::watch(&folder.join("run again"));
+            }
+            cargo::set_variable(&names.variable, &problem.unwrap_or_default());
         }
     }
     products::remove_leftovers(&folder);
 
-    found.files.iter().chain(&package.paths_named).for_each(|file| survey.watch_file(file));
-    survey.watched().for_each(cargo::watch);
+    found.files.iter().for_each(|file| survey.watch_file(file));
+    package.paths_named.iter().for_each(|file| survey.watch_program(file));
+    survey.watched().iter().for_each(|path| cargo::watch(path));
     Ok(())
 }
 
-fn librarian(build: &Build, folder: &Path) -> Result<Librarian, String> {
+fn librarian(build: &Build, target: Target, folder: &Path) -> Result<Librarian, String> {
     let mut options = Options::default();
-    let triple = env::var("TARGET").unwrap_or_default();
-    options.target = Target::from_triple(&triple).map_err(|unsupported| unsupported.to_string())?;
+    options.target = target;
     options.optimize = build.optimize;
     options.check_heap = cargo::switch("FUN_CHECK_HEAP");
     Librarian::new(folder, options)

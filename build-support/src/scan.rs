@@ -5,6 +5,8 @@
 //! macro asks for is not linked.
 
 use crate::docs;
+use crate::folders::Survey;
+use crate::references::{self, Reference};
 use fun_compiler::Input;
 use fun_compiler::package::Included;
 use fun_compiler::syntax::{Token, TokenKind, lex};
@@ -18,20 +20,23 @@ const MACROS: [&str; 2] = ["fun", "include_fun"];
 pub struct Found {
     pub blocks: Vec<Input>,
     pub included: BTreeSet<Included>,
-    /// The canonical paths of the files that were read.
+    /// The files that were read, and the places of those that are named and missing.
     pub files: BTreeSet<PathBuf>,
 }
 
-/// Scans `files`, and those that they bring in by `#[path]`, `include!` and `include_str!` of Markdown.
-pub fn scan(root: &Path, files: &[PathBuf]) -> Found {
+/// Scans the files of `survey`, those that the manifest names, and all that they bring in.
+pub fn scan(root: &Path, survey: &Survey) -> Found {
     let mut scanner = Scanner {
         root,
         macros: MACROS.map(str::to_owned).into(),
+        opened: BTreeSet::new(),
         unread: Vec::new(),
         read: Vec::new(),
         found: Found::default(),
     };
-    files.iter().for_each(|file| scanner.open(file));
+    survey.files.iter().for_each(|file| scanner.open(file, false, !survey.watches_all_beside(file)));
+    let manifest = fs::read_to_string(root.join("Cargo.toml")).unwrap_or_default();
+    references::in_manifest(root, &manifest).into_iter().for_each(|reference| scanner.follow(reference));
     // Lexing is slow in a build script, so a text waits until it is known to matter. Reading one can
     // add a name for a macro, and so make others matter.
     loop {
@@ -64,6 +69,8 @@ pub fn blocks(tokens: &[Token]) -> impl Iterator<Item = (&Token, Option<&[Token]
 struct Scanner<'a> {
     root: &'a Path,
     macros: BTreeSet<String>,
+    /// Canonical paths.
+    opened: BTreeSet<PathBuf>,
     unread: Vec<Text>,
     read: Vec<(Text, Vec<Token>)>,
     found: Found,
@@ -75,20 +82,31 @@ struct Text {
     file: PathBuf,
     lines_before: usize,
     code: String,
+    /// Whether the files of its modules must be looked for.
+    has_unknown_modules: bool,
 }
 
 impl Scanner<'_> {
-    fn open(&mut self, file: &Path) {
+    fn follow(&mut self, reference: Reference) {
+        if !reference.places.iter().any(|place| place.exists()) {
+            return self.found.files.extend(reference.places);
+        }
+        // Nothing says that the modules of such a file have been found.
+        reference.places.iter().for_each(|file| self.open(file, reference.is_markdown, true));
+    }
+
+    fn open(&mut self, file: &Path, is_markdown: bool, has_unknown_modules: bool) {
         let Ok(canonical) = file.canonicalize() else { return };
-        if !canonical.is_file() || !self.found.files.insert(canonical) {
+        if !canonical.is_file() || !self.opened.insert(canonical) {
             return;
         }
+        self.found.files.insert(file.to_owned());
         // If the file matters, rustc says why it cannot be read.
         let Ok(code) = fs::read_to_string(file) else { return };
-        if is_markdown(file) {
-            self.add_examples(file, 0, &code);
+        if is_markdown {
+            self.add_examples(file, 0, code.trim_start_matches('\u{feff}'));
         } else {
-            self.unread.push(Text { file: file.to_owned(), lines_before: 0, code });
+            self.unread.push(Text { file: file.to_owned(), lines_before: 0, code, has_unknown_modules });
         }
     }
 
@@ -98,6 +116,7 @@ impl Scanner<'_> {
             file: file.to_owned(),
             lines_before: lines_before + line,
             code,
+            has_unknown_modules: false,
         }));
     }
 
@@ -106,8 +125,8 @@ impl Scanner<'_> {
         for (lines_before, markdown) in docs::comments(&text.code, &tokens) {
             self.add_examples(&text.file, text.lines_before + lines_before, &markdown);
         }
-        for path in (0..tokens.len()).filter_map(|start| file_brought_in(&tokens[start..])) {
-            self.open(&text.file.with_file_name(path));
+        for reference in references::in_rust(&text.file, &tokens, text.has_unknown_modules) {
+            self.follow(reference);
         }
         self.read.push((text.clone(), tokens));
     }
@@ -117,8 +136,9 @@ impl Scanner<'_> {
         for (text, tokens) in &self.read {
             let name = text.file.strip_prefix(self.root).unwrap_or(&text.file).to_string_lossy();
             for (start, token) in tokens.iter().enumerate() {
-                if word(token).is_some_and(|name| self.macros.contains(name))
+                if let Some(called) = word(token)
                     && let Some(arguments) = macro_arguments(&tokens[start + 1..])
+                    && (self.macros.contains(called) || is_like_a_program(arguments))
                 {
                     match Included::parse(arguments) {
                         Some(included) => drop(self.found.included.insert(included)),
@@ -137,8 +157,10 @@ impl Text {
             let joins = |character: char| character.is_alphanumeric() || character == '_';
             !self.code[..start].ends_with(joins) && !self.code[start + name.len()..].starts_with(joins)
         };
-        ["include!", "include_str!", "path = \"", "path=\""].iter().any(|sign| self.code.contains(sign))
-            || macros.iter().any(|name| self.code.match_indices(name.as_str()).any(is_word))
+        let mut signs = macros.iter().map(String::as_str).chain(["def"]);
+        self.has_unknown_modules
+            || references::may_be_in(&self.code)
+            || signs.any(|name| self.code.match_indices(name).any(is_word))
     }
 
     /// The lines before the code are put back, so that warnings give the file's own line numbers.
@@ -166,7 +188,7 @@ fn add_renamed_macros(macros: &mut BTreeSet<String>, tokens: &[Token]) -> bool {
 }
 
 /// What stands between the delimiters, if `tokens` start with `!` and a group.
-fn macro_arguments(tokens: &[Token]) -> Option<&[Token]> {
+pub fn macro_arguments(tokens: &[Token]) -> Option<&[Token]> {
     let (bang, group) = tokens.split_first()?;
     if bang.kind != TokenKind::Punct('!') {
         return None;
@@ -185,28 +207,23 @@ fn macro_arguments(tokens: &[Token]) -> Option<&[Token]> {
     None
 }
 
-/// The path, if `tokens` start with one that can bring in more Rust.
-fn file_brought_in(tokens: &[Token]) -> Option<&str> {
-    let (name, rest) = (word(tokens.first()?)?, &tokens[1..]);
-    let argument = match name {
-        "include" | "include_str" => macro_arguments(rest)?.first()?,
-        "path" if rest.first()?.kind == TokenKind::Punct('=') => rest.get(1)?,
-        _ => return None,
-    };
-    let TokenKind::String(path) = &argument.kind else { return None };
-    let is_code = match name {
-        "include_str" => is_markdown(Path::new(path)),
-        "path" => matches!(rest.get(2)?.kind, TokenKind::Punct(']' | ')')),
-        _ => true,
-    };
-    is_code.then_some(path)
+/// Whether a macro's arguments look like a program. The macro may be `fun!` under a name that another crate
+/// gave it, or one that passes them on.
+fn is_like_a_program(arguments: &[Token]) -> bool {
+    let mut depth = 0_usize;
+    arguments.windows(2).any(|pair| {
+        match pair[0].kind {
+            TokenKind::Punct('(' | '[' | '{') => depth += 1,
+            TokenKind::Punct(')' | ']' | '}') => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        let is_definition = word(&pair[0]) == Some("def") && word(&pair[1]).is_some();
+        let is_use = word(&pair[0]) == Some("use") && matches!(pair[1].kind, TokenKind::String(_));
+        depth == 0 && (is_definition || is_use)
+    })
 }
 
-fn is_markdown(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "md")
-}
-
-fn word(token: &Token) -> Option<&str> {
+pub fn word(token: &Token) -> Option<&str> {
     match &token.kind {
         TokenKind::Word(word) | TokenKind::RawWord(word) => Some(word),
         _ => None,

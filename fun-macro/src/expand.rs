@@ -1,9 +1,10 @@
 //! One expansion: the program is checked, and becomes its errors or its wrappers.
 
 use crate::origin::{Origin, error};
-use crate::rust;
+use crate::script::Script;
 use crate::tokens::Tokens;
 use crate::wrappers::Wrappers;
+use crate::{failure, rust};
 use fun_compiler::package::{Included, Package, System};
 use fun_compiler::{Input, Severity};
 use proc_macro::TokenStream;
@@ -36,22 +37,27 @@ fn try_expand(form: Form, runtime: TokenStream, tokens: &Tokens) -> Result<Token
     };
     let program = match package.check(input) {
         Ok(program) => program,
-        // Warnings are the build script's to show. Beside a `compile_error!`, rustc keeps quiet about the
-        // functions that are now missing.
+        // Warnings are the build script's to show.
         Err(rejected) => {
             let origin = Origin { tokens, sources: &rejected.sources };
             let errors = rejected.diagnostics.iter().filter(|found| found.severity == Severity::Error);
-            return Ok(errors.map(|error| origin.report(error)).collect());
+            let errors = errors.map(|error| origin.report(error)).collect();
+            return Ok(failure::expand(errors, tokens, &mut package));
         }
     };
+    let names = package.names(&program);
     let wrappers = Wrappers {
         runtime,
         program: &program,
         origin: Origin { tokens, sources: &program.sources },
-        names: package.names(&program),
-        script_variable: package.script_variable(),
+        script: Script {
+            variable: package.script_variable(),
+            program_variable: names.variable.clone(),
+            root: &package.root,
+        },
+        names,
     };
-    let files = package.paths_named.iter().filter_map(|path| dependency(path));
+    let files = package.paths_named.iter().filter(|path| path.is_file()).filter_map(|path| dependency(path));
     Ok(files.chain([wrappers.expand()]).collect())
 }
 

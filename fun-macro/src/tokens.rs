@@ -7,7 +7,9 @@ use proc_macro::{Delimiter, Span, TokenStream, TokenTree, token_stream};
 #[derive(Default)]
 pub struct Tokens {
     pub list: Vec<Token>,
-    spans: Vec<Span>,
+    pub spans: Vec<Span>,
+    /// Whether some came as a fragment of `macro_rules!`, such as a `$value:expr`.
+    pub has_fragments: bool,
 }
 
 impl Tokens {
@@ -22,6 +24,7 @@ impl Tokens {
                         tokens.push(TokenKind::Punct(opening), group.span_open());
                         (closing, group.span_close())
                     });
+                    tokens.has_fragments |= closing.is_none();
                     open.push((group.stream().into_iter(), closing));
                 }
                 Some(TokenTree::Ident(word)) => tokens.push(TokenKind::word(&word.to_string()), word.span()),

@@ -18,6 +18,7 @@
 use crate::entries::{Entries, fallible};
 use crate::functions::{ALLOW, Head, twin_attributes};
 use crate::origin::{Origin, error};
+use crate::script::Script;
 use crate::types::{Form, Type, Types, Word, commas, numbered, tuple};
 use crate::words::Words;
 use crate::{declarations, rust};
@@ -25,20 +26,13 @@ use fun_compiler::package::Names;
 use fun_compiler::{Checked, Export, rust_name};
 use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
-const NO_SCRIPT: &str = "this package's build script does not compile its Fun. Add `fun-build` to \
-    `[build-dependencies]`, and put `fn main() { fun_build::build(); }` in `build.rs`, beside `Cargo.toml`.";
-
-const NOT_SEEN: &str = "the build script has not seen this Fun program. If its folder is new, touch \
-    `build.rs`. If it is outside the package, name its folder with `fun_build::Build::source_dir`. If \
-    another macro puts it together, write it out: a program cannot use the `$` variables of `macro_rules!`.";
-
 pub struct Wrappers<'a> {
     /// The path of `fun-runtime`, under whatever name the user's crate has it.
     pub runtime: TokenStream,
     pub program: &'a Checked,
     pub origin: Origin<'a>,
     pub names: Names,
-    pub script_variable: String,
+    pub script: Script<'a>,
 }
 
 impl Wrappers<'_> {
@@ -60,7 +54,7 @@ impl Wrappers<'_> {
                 .extend([rust(&format!("{ALLOW} #[doc(inline)] {visibility} use {library}::{{{names}}};"))]);
         }
         // Without a script the build fails, and `inventory` could add a warning that the script prevents.
-        let has_script = std::env::var_os(&self.script_variable).is_some();
+        let has_script = self.script.has_run();
         for (index, export) in self.program.exports.iter().enumerate() {
             let (parameters, result) =
                 (types.read_all(&export.parameters, &[]), types.read(&export.result, &[]));
@@ -71,7 +65,7 @@ impl Wrappers<'_> {
             outside.extend(has_script.then(|| self.registration(symbol, export)));
         }
         inside += &(words.entries.items() + &words.callers);
-        TokenStream::from_iter([self.script_check(), self.module(&inside), outside])
+        TokenStream::from_iter([self.script.check(self.origin.tokens), self.module(&inside), outside])
     }
 
     fn module(&self, items: &str) -> TokenStream {
@@ -86,23 +80,6 @@ impl Wrappers<'_> {
         );
         let items = TokenStream::from_iter([rust("pub(super) use"), self.runtime.clone(), rust(&items)]);
         TokenStream::from_iter([rust(&format!("{ALLOW} mod {}", self.names.library)), braces(items)])
-    }
-
-    /// A constant, not an error of the macro's own, because an editor expands the macro at each
-    /// keystroke but runs the build script only when a file is saved.
-    fn script_check(&self) -> TokenStream {
-        rust(&format!(
-            "{ALLOW} const _: () = {{
-                use ::core::option::Option::{{None, Some}};
-                let __fun_problem = match (::core::option_env!({:?}), ::core::option_env!({:?})) {{
-                    (Some(__fun_problem), _) => __fun_problem,
-                    (None, Some(_)) => {NOT_SEEN:?},
-                    (None, None) => {NO_SCRIPT:?},
-                }};
-                ::core::assert!(__fun_problem.is_empty(), \"{{}}\", __fun_problem);
-            }};",
-            self.names.variable, self.script_variable,
-        ))
     }
 
     /// The module cannot name a function that is local to a body, so it gets them all through a trait.
@@ -225,7 +202,7 @@ fn call(words: &mut Words, index: usize, export: &Export, parameters: &[Type], r
     code
 }
 
-fn braces(tokens: TokenStream) -> TokenStream {
+pub fn braces(tokens: TokenStream) -> TokenStream {
     TokenTree::from(Group::new(Delimiter::Brace, tokens)).into()
 }
 
