@@ -1,10 +1,13 @@
 //! Whole crates, built by Cargo outside the checkout.
 
+mod files;
+#[path = "../fixture/mod.rs"]
 mod fixture;
+mod linking;
+mod rebuilds;
 
-use fixture::{Fixture, assert_holds};
+use fixture::{Fixture, assert_holds, built};
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 
@@ -16,8 +19,8 @@ const DOUBLE: &str = "
 
 #[test]
 fn the_example_builds_outside_the_checkout() {
-    let fixture = Fixture::new("outside", include_str!("../../examples/sum/src/main.rs"));
-    fixture.write("src/rules.fun", include_str!("../../examples/sum/src/rules.fun"));
+    let fixture = Fixture::new("outside", include_str!("../../../examples/sum/src/main.rs"));
+    fixture.write("src/rules.fun", include_str!("../../../examples/sum/src/rules.fun"));
     let output = fixture.cargo("run");
     assert_eq!(
         output.stdout,
@@ -32,10 +35,11 @@ fn the_example_builds_outside_the_checkout() {
 fn blocks_are_found_wherever_they_stand() {
     let fixture = Fixture::copy("layouts");
     let report = fixture.cargo("test").stdout;
-    assert_holds(&report, &["test in_the_library ... ok", "test in_a_test ... ok"]);
-    assert_eq!(report.matches(") ... ok").count(), 2, "two doctests:\n{report}");
+    assert_holds(&report, &["test in_the_library ... ok", "test in_a_test ... ok", "13 in a bench, of 1\n"]);
+    assert_eq!(report.matches(") ... ok").count(), 3, "three doctests:\n{report}");
     assert_eq!(fixture.cargo("run").stdout, "2 2 3\n");
     assert_eq!(fixture.cargo("run --example shown").stdout, "11\n");
+    fixture.assert_fresh();
 }
 
 #[test]
@@ -48,9 +52,9 @@ fn generated_rust_draws_no_warning() {
         assert_holds(&fixture.cargo("test --lib").stdout, &["1 passed"]);
     }
     fixture.cargo("doc --no-deps");
-    let page = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/doc/strict/fn.try_scale.html");
+    let page = built("doc/strict/fn.try_scale.html");
     assert_holds(&fs::read_to_string(page).unwrap(), &["Multiplies", "struct.Linked.html", "factor: "]);
-    let page = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/doc/strict/struct.Tree.html");
+    let page = built("doc/strict/struct.Tree.html");
     assert_holds(&fs::read_to_string(page).unwrap(), &["A tree of", "method.Node", "enum.TreeView.html"]);
 }
 
@@ -65,44 +69,11 @@ fn a_callback_that_panics_aborts_under_panic_abort() {
     let fixture = Fixture::new("aborting", main);
     fixture.edit("Cargo.toml", "[workspace]", "[workspace]\n[profile.dev]\npanic = 'abort'");
     fixture.cargo("build");
-    let program = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/debug/aborting");
+    let program = built("debug/aborting");
     let output = Command::new(program).env("RUST_BACKTRACE", "1").output().unwrap();
     assert_eq!((&output.stdout[..], output.status.signal()), (&b"41\n"[..], Some(SIGABRT)));
     // The backtrace leads from the callback through Fun's stack to the caller.
     assert_holds(&String::from_utf8(output.stderr).unwrap(), &["no zeros", "aborting::main\n"]);
-}
-
-#[test]
-fn a_c_program_calls_a_static_library() {
-    let fixture = Fixture::copy("c_caller");
-    fixture.cargo("build");
-    let library = concat!(env!("CARGO_TARGET_TMPDIR"), "/fixtures/debug/libc_caller.a");
-    let arguments = ["main.c", library, "-lpthread", "-ldl", "-lm", "-o", "main"];
-    let linked = Command::new("cc").args(arguments).current_dir(fixture.path("")).output().unwrap();
-    assert!(linked.status.success(), "{}", String::from_utf8_lossy(&linked.stderr));
-
-    let run =
-        |count| Command::new(fixture.path("main")).arg(count).current_dir(fixture.path("")).output().unwrap();
-    let (fine, trapped) = (run("1000001"), run("0"));
-    assert_eq!(
-        (fine.status.code(), &*String::from_utf8_lossy(&fine.stdout)),
-        (Some(0), "500000\n5 1.5 65.25\n")
-    );
-    assert_eq!(trapped.status.signal(), Some(SIGABRT));
-    assert_holds(
-        &String::from_utf8_lossy(&trapped.stderr),
-        &["division by zero in `mean_below` at src/lib.rs:3"],
-    );
-
-    let surrogate = Command::new(fixture.path("main"))
-        .args(["char", "0xd800"])
-        .current_dir(fixture.path(""))
-        .output()
-        .unwrap();
-    assert_eq!(
-        (surrogate.status.signal(), &*String::from_utf8_lossy(&surrogate.stderr)),
-        (Some(SIGABRT), "error: the `char` argument 0xd800 is not a Unicode scalar value\n")
-    );
 }
 
 #[test]
@@ -123,42 +94,6 @@ fn two_versions_of_a_crate_share_a_binary() {
 }
 
 #[test]
-fn an_edit_takes_effect_and_only_what_changed_is_assembled() {
-    let main = "
-        fun_runtime::fun! { use \"rules/base.fun\"; pub def f(n: i64): i64 { (base() + 1) / n } }
-        fun_runtime::include_fun!(\"g.fun\");
-        fn main() { println!(\"{} {} {}\", f(1), g(), try_f(0).unwrap_err().location().unwrap().1); }";
-    let fixture = Fixture::new("edits", main);
-    fixture.write("rules/base.fun", "def base() { 10 }");
-    fixture.write("g.fun", "def g(): i64 { 5 }");
-    let (spy, log) = (fixture.path(".spy/cc"), fixture.path(".spy/log"));
-    fixture.write(
-        &spy,
-        "#!/bin/sh\ncase \"$*\" in *.s\\ *) echo >> \"$(dirname \"$0\")/log\";; esac\nexec cc \"$@\"\n",
-    );
-    fs::set_permissions(&spy, fs::Permissions::from_mode(0o755)).unwrap();
-    fixture.edit("build.rs", "fun_build::", "unsafe { std::env::set_var(\"CC\", \".spy/cc\") }; fun_build::");
-    let run = || {
-        fs::write(&log, "").unwrap();
-        (fixture.cargo("run").stdout, fs::read_to_string(&log).unwrap().lines().count())
-    };
-
-    assert_eq!(run(), ("11 5 2\n".into(), 2));
-    let second = fixture.cargo("build --verbose").stderr;
-    assert!(second.contains("Fresh edits") && !second.contains("Running"), "{second}");
-    fixture.edit("src/main.rs", "fun_runtime::fun! {", "\n\nfun_runtime::fun! { /* moved */");
-    assert_eq!(run(), ("11 5 4\n".into(), 0));
-    fixture.edit("src/main.rs", "+ 1", "+ 2");
-    assert_eq!(run(), ("12 5 4\n".into(), 1));
-    fixture.edit("rules/base.fun", "10", "20");
-    assert_eq!(run(), ("22 5 4\n".into(), 1));
-    fixture.edit("g.fun", "5", "6");
-    assert_eq!(run(), ("22 6 4\n".into(), 1));
-    fixture.edit("build.rs", "build()", "Build::new().optimize(false).compile()");
-    assert_eq!(run(), ("22 6 4\n".into(), 2));
-}
-
-#[test]
 fn a_script_generates_programs_and_names_more_folders() {
     let main = "
         fun_runtime::include_fun!(generated \"a/b c\");
@@ -171,22 +106,9 @@ fn a_script_generates_programs_and_names_more_folders() {
         .generated("a/b c", "use \"six.fun\"; pub def answer(): i64 { six() * 7 }").compile()"#;
     fixture.edit("build.rs", "build()", build);
     assert_eq!(fixture.cargo("run").stdout, "42 7\n");
-    assert_holds(&fixture.cargo("build --verbose").stderr, &["Fresh options"]);
+    fixture.assert_fresh();
     fixture.edit("build.rs", "a/b c", "other");
     assert_holds(&fixture.only_error(), &["has generated no program named \"a/b c\""]);
-}
-
-#[test]
-fn files_read_alike_however_they_were_saved() {
-    let main = "\u{feff}fun_runtime::fun! {\r\n\tdef cafe\u{301}(): i64 { len(\"a\r\nb\") }\r\n}\r\n\
-        fun_runtime::include_fun!(\"src/é è.fun\");\r\n\
-        fn main() { println!(\"{} {}\", caf\u{e9}(), wide()); }";
-    let fixture = Fixture::new("encodings", main);
-    let units = "\u{feff}def wide(): i64 {\r\n0x10 }".encode_utf16();
-    fixture.write("src/é è.fun", units.flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    assert_eq!(fixture.cargo("run").stdout, "3 16\n");
-    fixture.write("src/é è.fun", b"// caf\xe9");
-    assert_holds(&fixture.only_error(), &["cannot read `src/é è.fun`", "save it as UTF-8"]);
 }
 
 #[test]
@@ -210,13 +132,16 @@ fn cargo_shows_warnings() {
     let main = "fun_runtime::fun! {
         codata Cell { value: i64 }
         pub def twice(): i64 {
-            let noisy = (println_i64(1); new { value => 2 });
+            /* 関数 */ let noisy = (println_i64(1); new { value => 2 });
             noisy.value + noisy.value
         }
     }
     fn main() { println!(\"{}\", twice()); }";
     let output = Fixture::new("warned", main).cargo("run");
     assert_holds(&output.stderr, &["warning: warned@0.1.0: ", "`noisy`", "--> src/main.rs:4:"]);
+    let carets = "4 |             /* 関数 */ let noisy = (println_i64(1); new { value => 2 });\n\
+        warning: warned@0.1.0:   |                            ^^^^^";
+    assert_holds(&output.stderr, &[carets]);
     assert_eq!(output.stdout, "1\n1\n4\n");
 }
 
@@ -225,18 +150,6 @@ fn a_missing_build_script_is_one_plain_error() {
     let fixture = Fixture::new("no-script", DOUBLE);
     fs::remove_file(fixture.path("build.rs")).unwrap();
     assert_holds(&fixture.only_error(), &["fn main() { fun_build::build(); }", "`build.rs`"]);
-}
-
-#[test]
-fn a_missing_or_broken_assembler_is_one_plain_error() {
-    let mut fixture = Fixture::new("no-assembler", DOUBLE);
-    fixture.set("CC", "no-such-compiler");
-    assert_holds(&fixture.only_error(), &["needs an assembler", "`no-such-compiler`", "set `CC`"]);
-    fixture.set("CC", "false");
-    assert_holds(&fixture.only_error(), &["assembler `false` failed", "Set `CC`"]);
-    fixture.set("CC", "cc");
-    fixture.set("FUN_CHECK_HEAP", "1");
-    assert_eq!(fixture.cargo("run").stdout, "42\n");
 }
 
 #[test]
@@ -266,9 +179,56 @@ fn an_unsupported_target_is_one_plain_error_unless_nothing_needs_code() {
 
 #[test]
 fn a_block_that_the_script_cannot_see_says_why() {
-    let main = "
+    let main = r#"
         macro_rules! constant { ($n:literal) => { fun_runtime::fun! { def f(): i64 { $n } } }; }
         constant!(3);
-        fn main() { f(); }";
-    assert_holds(&Fixture::new("unseen", main).only_error(), &["`$` variables", "touch `build.rs`"]);
+        macro_rules! named { ($name:ident) => { fun_runtime::fun! { def $name(): i64 { 4 } } }; }
+        named!(g);
+        include!(concat!(env!("OUT_DIR"), "/late.rs"));
+        fn main() { f(); g(); h(); }"#;
+    let fixture = Fixture::new("unseen", main);
+    let write = r#"build(); let path = std::env::var("OUT_DIR").unwrap() + "/late.rs";
+        std::fs::write(path, format!("fun_runtime::fun! {{ def h(): i64 {{ {} }} }}", std::process::id())).unwrap();"#;
+    fixture.edit("build.rs", "build();", write);
+    let errors = fixture.errors(3);
+    assert_eq!(errors.matches("which a macro puts together").count(), 2, "{errors}");
+    assert_holds(&errors, &["`$` variables", "late.rs` before calling `fun_build`"]);
+
+    let older = r#"build(); println!("cargo:rustc-env=FUN_BUILD_unseen=0.0.1");"#;
+    fixture.edit("build.rs", "build();", older);
+    assert_holds(&fixture.errors(3), &["and `fun-build` of another"]);
+}
+
+#[test]
+fn the_members_of_a_workspace_share_files_and_macros() {
+    let fixture = Fixture::copy("workspace");
+    assert_eq!(fixture.cargo("run").stdout, "[1, 2] [3, 4, 5, 6, 7, 8]\n");
+    fixture.assert_fresh();
+    fixture.edit("common/deep/leaf.rs", "{ 7 }", "{ 70 }");
+    assert_eq!(fixture.cargo("run").stdout, "[1, 2] [3, 4, 5, 6, 70, 8]\n");
+    fixture.edit("common/rules/five.fun", "{ 5 }", "{ 50 }");
+    assert_eq!(fixture.cargo("run").stdout, "[1, 2] [3, 4, 50, 6, 70, 8]\n");
+
+    fixture.edit("app/src/main.rs", "fn main() {", "fn main() { macros::nine!(); print!(\"{} \", nine());");
+    assert_holds(&fixture.only_error(), &["macros/src/lib.rs` is outside the package", "source_dir"]);
+    fixture.edit("app/build.rs", "build()", "Build::new().source_dir(\"../macros/src\").compile()");
+    assert!(fixture.cargo("run").stdout.starts_with("9 "));
+}
+
+/// docs.rs has the source read-only, and no C compiler for most targets.
+#[test]
+fn documentation_is_made_as_on_docs_rs() {
+    let mut fixture = Fixture::new("documented", "fn main() {}");
+    fixture.write("src/lib.rs", "fun_runtime::include_fun!(\"rules.fun\");");
+    fixture.write("rules.fun", "/// Halves a number.\npub def half(n: i64): i64 { n / 2 }");
+    fixture.cargo("check");
+    let before = fixture.times();
+    fixture.set("DOCS_RS", "1");
+    fixture.set("CC", "no-such-compiler");
+    fixture.cargo("rustdoc --lib -- --cfg docsrs -D warnings");
+    assert_holds(&fs::read_to_string(built("doc/documented/fn.half.html")).unwrap(), &["Halves a number."]);
+    fixture.set("DOCS_RS", "");
+    fixture.set("CC", "cc");
+    fixture.cargo("build");
+    assert_eq!(fixture.times(), before, "nothing is written among the sources");
 }
