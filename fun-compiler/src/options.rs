@@ -74,8 +74,12 @@ passes! {
     Defunctionalise "defunctionalise",
     UnboxParameters "unbox-parameters",
     UnboxResults "unbox-results",
+    /// Makes join points of the definitions that always return to one place.
+    Contify "contify",
     /// Tests a base case before the recursive call.
     Peel "peel",
+    /// Keeps a label on the stack although a cell holds it, if that cell is only passed down.
+    Downward "downward",
     /// Turns recursion under `+`, `*` or a constructor into a loop.
     Recursion "recursion",
     Borrow "borrow",

@@ -75,7 +75,8 @@ pub fn to_core_r(program: &mono::Program, options: &Options) -> core_r::Program 
 
 /// Tiers come before counting: what a continuation on the stack uses stays in its routine, uncopied.
 pub fn to_core_s(program: &mono::Program, options: &Options) -> core_s::Program {
-    let tiered = core_r::choose_tiers(to_core_r(program, options), wrap(options));
+    let tiered =
+        core_r::choose_tiers(to_core_r(program, options), wrap(options), options.runs(Pass::Downward));
     let tiered = checked("tiers", tiered, |tiered| core_r::check(&tiered.program), options);
     checked("linearise", core_s::linearise(tiered), core_s::check, options)
 }

@@ -1,6 +1,7 @@
 //! CoreR (§6): Core without its redundant cuts, with join points.
 
 mod check;
+mod downward;
 mod exits;
 mod free;
 mod hoist;

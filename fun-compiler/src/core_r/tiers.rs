@@ -1,6 +1,7 @@
 //! Gives every continuation its tier, and every local definition that cannot be a jump a routine.
 
-use super::exits::{all_on_heap, analyse_exits};
+use super::downward::move_cells_into_calls;
+use super::exits::{InCells, all_on_heap, analyse_exits};
 use super::free::FreeTable;
 use super::hoist::hoist;
 use super::{Program, Wrap};
@@ -17,20 +18,23 @@ pub struct Tiered {
 }
 
 /// Only a program reduced with [`Wrap::Everything`] can have its continuations on the stack.
-pub fn choose_tiers(mut program: Program, wrap: Wrap) -> Tiered {
+pub fn choose_tiers(mut program: Program, wrap: Wrap, allows_labels_in_cells: bool) -> Tiered {
     // The analysis needs routines hoisted, and hoisting needs to know the heap continuations. The
-    // analysis foresees the second hoisting, so the loop runs at most twice.
+    // analysis foresees the second hoisting, so the loop seldom runs more than twice.
     hoist_routines(&mut program);
-    let mut free = FreeTable::of(&program);
+    let mut in_cells = if allows_labels_in_cells { InCells::AllLabels } else { InCells::NoLabels };
     loop {
+        let free = FreeTable::of(&program);
         let places = match wrap {
             Wrap::Primitives => all_on_heap(&program.tables),
-            Wrap::Everything => analyse_exits(&program, &free),
+            Wrap::Everything => analyse_exits(&program, &free, in_cells),
         };
-        if !hoist(&mut program, &free, |var| places.variables[var] == Place::Heap) {
+        if in_cells == InCells::AllLabels && !places.downward.is_empty() {
+            move_cells_into_calls(&mut program, &free, &places);
+            in_cells = InCells::GivenLabels;
+        } else if !hoist(&mut program, &free, |var| places.variables[var] == Place::Heap) {
             return Tiered { program, places, free };
         }
-        free = FreeTable::of(&program);
     }
 }
 

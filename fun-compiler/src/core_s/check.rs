@@ -15,7 +15,8 @@
 //! - Integers and floats, and nothing else, are `Plain`. `Return`, `Stack` and `Either` are
 //!   continuations, with one symbol unless they are only returned to. `Return` is only the last
 //!   parameter of a routine.
-//! - Fields, captures and the results of steps are `Plain` or `Heap`.
+//! - Fields, captures and the results of steps are `Plain` or `Heap`. Only in a downward type is a
+//!   field `Either`.
 //! - A clause's parameters have the places of its symbol's. An argument has its parameter's, or is
 //!   `Return` passed as `Stack`, or a continuation passed as `Either`.
 //!
@@ -162,8 +163,10 @@ impl<'a> Checker<'a> {
             }
             Step::Let { var, symbol, arguments } => {
                 let fields = self.take_all(arguments)?;
-                arguments.iter().try_for_each(|&argument| self.stored(argument))?;
                 let slot = self.bind_stored(*var)?;
+                if !self.places.downward.contains(slot.ty) {
+                    arguments.iter().try_for_each(|&argument| self.stored(argument))?;
+                }
                 self.typing.expect_closure(slot, false, "let")?;
                 self.typing.expect_symbol(slot.ty, *symbol, &fields, "argument")
             }
@@ -308,7 +311,8 @@ impl<'a> Checker<'a> {
     /// A clause that goes on with what this body holds.
     fn branch(&mut self, ty: TypeId, clause: &'a Clause) -> Checked {
         self.parameters(ty, clause)?;
-        clause.parameters.iter().try_for_each(|&parameter| self.stored(parameter))?;
+        let is_label = |var: Var| self.places.downward.contains(ty) && self.place(var) == Place::Either;
+        clause.parameters.iter().filter(|&&var| !is_label(var)).try_for_each(|&var| self.stored(var))?;
         self.under(&clause.parameters, &clause.body)
     }
 

@@ -10,7 +10,7 @@
 use crate::ir::{
     Comparison, DefId, Entry, Literal, Primitive, SiteId, Slot, Stop, Tables, TypeId, Types, Var,
 };
-use crate::support::{IdVec, Map};
+use crate::support::{IdSet, IdVec, Map};
 
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -23,7 +23,8 @@ pub struct Program {
 /// Where the value of a variable lives.
 ///
 /// An argument has the place of its parameter, except that `Return` may be passed as `Stack`, and
-/// any continuation as `Either`. Fields hold, and closures capture, only `Plain` and `Heap`.
+/// any continuation as `Either`. Closures capture, and fields hold, only `Plain` and `Heap`; but see
+/// [`Places::downward`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     /// An integer or a float.
@@ -54,6 +55,8 @@ pub struct Places {
     pub variables: IdVec<Var, Place>,
     /// The parameters of destructors, by type and symbol. Symbols not listed have stored parameters.
     pub destructors: Map<(TypeId, usize), Vec<Place>>,
+    /// The data types whose values are only passed down, and whose fields hold labels as `Either`.
+    pub downward: IdSet<TypeId>,
 }
 
 impl Places {

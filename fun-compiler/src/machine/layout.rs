@@ -84,14 +84,22 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// `types` are those of AxCut.
-    pub fn of(types: &Types, crossing: &IdSet<TypeId>) -> Self {
+    /// `types` are those of AxCut. In a `downward` one a consumer may be a label on the stack, which is odd.
+    pub fn of(types: &Types, crossing: &IdSet<TypeId>, downward: &IdSet<TypeId>) -> Self {
         let mut known: IdVec<TypeId, Option<Representation>> = types.all().ids().map(|_| None).collect();
+        downward
+            .iter()
+            .filter(|&ty| wrapped(types, ty).is_some())
+            .for_each(|ty| known[ty] = Some(Representation::Mixed));
         let representations =
             types.all().ids().map(|ty| represent(types, ty, crossing, &mut known)).collect();
         let mut layout = Self { representations, forms: IdVec::default() };
         let mut families = Map::default();
-        layout.forms = types.all().ids().map(|ty| layout.forms_of(types, ty, &mut families)).collect();
+        layout.forms = types
+            .all()
+            .ids()
+            .map(|ty| layout.forms_of(types, ty, downward.contains(ty), &mut families))
+            .collect();
         layout
     }
 
@@ -104,9 +112,19 @@ impl Layout {
         &self.forms[ty]
     }
 
-    fn forms_of<'a>(&self, types: &'a Types, ty: TypeId, families: &mut Map<&'a str, usize>) -> Vec<Form> {
+    fn forms_of<'a>(
+        &self,
+        types: &'a Types,
+        ty: TypeId,
+        is_downward: bool,
+        families: &mut Map<&'a str, usize>,
+    ) -> Vec<Form> {
         let Type::Declared(signature) = &types[ty] else { return Vec::new() };
-        if wrapped(types, ty).is_some_and(|field| self.representation(field) == self.representations[ty]) {
+        let of_field = |slot: Slot| match slot.side {
+            Side::Consumer if is_downward => Representation::Mixed,
+            Side::Consumer | Side::Producer => self.representation(slot),
+        };
+        if wrapped(types, ty).is_some_and(|field| of_field(field) == self.representations[ty]) {
             return vec![Form::Wrapper];
         }
         let (first_symbol, next) =
@@ -119,7 +137,7 @@ impl Layout {
                 let number = constants.next().unwrap_or(0);
                 return Form::Constant(if is_enumeration { number } else { 2 * number + 1 });
             }
-            let fields: Vec<_> = symbol.parameters.iter().map(|&slot| self.representation(slot)).collect();
+            let fields: Vec<_> = symbol.parameters.iter().map(|&slot| of_field(slot)).collect();
             let tag = tags.next().expect("layout: the front end limits a type's symbols");
             Form::Cell(Rc::new(Shape { family, ..Shape::new(tag, &fields) }))
         });

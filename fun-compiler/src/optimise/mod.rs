@@ -1,6 +1,7 @@
 //! The optimiser: passes from CoreR to CoreR.
 
 mod census;
+mod contify;
 mod copy;
 mod defunctionalise;
 mod flow;
@@ -53,6 +54,8 @@ const PASSES: &[Item] = &[
     (Some(Pass::UnboxResults), unbox_results::unbox_results),
     (Some(Pass::Simplify), program::simplify_program),
     (None, core_r::hoist_routines),
+    // After unboxing, which works on top-level definitions.
+    (Some(Pass::Contify), contify::contify),
     // Last, as it hides the shape of a recursion.
     (Some(Pass::Peel), peel::peel_base_cases),
     (Some(Pass::Simplify), program::simplify_program),

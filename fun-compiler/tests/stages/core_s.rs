@@ -10,7 +10,11 @@ use fun_compiler::ir::{Comparison, DefId, Literal, Primitive, Stop, Var};
 /// The destructor `get` is of tier 2.
 fn program(definitions: Vec<Definition>) -> Program {
     let variables = VARIABLES.iter().map(|&(_, _, place)| place).collect();
-    let places = Places { variables, destructors: [((GET, 0), vec![Place::Return])].into_iter().collect() };
+    let places = Places {
+        variables,
+        destructors: [((GET, 0), vec![Place::Return])].into_iter().collect(),
+        ..Places::default()
+    };
     Program {
         tables: tables(CONT),
         places,

@@ -11,8 +11,15 @@ use crate::machine::ir::{
     Address, Base, BlockId, Call, Callee, Instruction, Leave, RoutineId, Support, Terminator, Width,
 };
 use crate::machine::layout::Representation;
-use crate::machine::plan::{Class, Input};
+use crate::machine::plan::{Class, Input, Lent};
 use regalloc2::{PReg, RegClass, VReg};
+
+/// What is called, and which of its inputs it borrows.
+#[derive(Clone, Copy)]
+struct Variant {
+    callee: core_s::Callee,
+    lent: Lent,
+}
 
 /// A call whose inputs are given, apart from those that it borrows.
 struct Prepared {
@@ -60,7 +67,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn hold_of(&self, input: Input) -> Hold {
-        if self.shared.plan.borrowing.inputs.contains(&input) { Hold::Outside } else { Hold::Owned }
+        if self.lent.has(input) { Hold::Outside } else { Hold::Owned }
     }
 
     pub(super) fn transfer(&mut self, transfer: &Transfer) {
@@ -75,19 +82,31 @@ impl<'a> Lowering<'a, '_> {
             core_s::Callee::Invoke { var, .. } if !is_tier_2 && !self.is_tier_3 => {
                 self.unwind_to(var, arguments)
             }
-            callee if Class::of(callee, self.shared.program) == self.class && self.start.is_some() => {
+            callee if self.context.is_some() && self.is_own(callee) => {
                 self.repeat(callee, arguments, self.context.map(|(_, state)| state));
             }
-            callee if self.context.is_none() && self.needs_no_frame(callee, arguments) => {
-                self.tail_call(callee, arguments)
-            }
-            // The plan only asks for this frame where the callee cannot lead back here.
             callee => {
-                let (results, _) = self.call(callee, arguments, result[0], 0);
-                self.settle();
-                self.return_results(results);
+                let variant = self.variant(callee, arguments, self.context.is_some());
+                if self.is_own(callee) && variant.lent == self.lent {
+                    self.repeat(callee, arguments, None);
+                } else if self.context.is_none() && self.needs_no_frame(variant, arguments) {
+                    self.tail_call(variant, arguments);
+                } else {
+                    // This frame is only asked for where the callee cannot lead back here.
+                    let (results, _) = self.call(variant, arguments, result[0], 0);
+                    self.settle();
+                    self.return_results(results);
+                }
             }
         }
+    }
+
+    fn is_own(&self, callee: core_s::Callee) -> bool {
+        Class::of(callee, self.shared.program) == self.class && self.start.is_some()
+    }
+
+    fn variant(&mut self, callee: core_s::Callee, arguments: &[Var], has_frame: bool) -> Variant {
+        Variant { callee, lent: self.choose_lent(callee, arguments, has_frame) }
     }
 
     pub(super) fn push_frame(&mut self, Transfer { callee, arguments }: &Transfer, exits: &'a [Exit]) {
@@ -96,13 +115,14 @@ impl<'a> Lowering<'a, '_> {
             let state = self.extend_context(&returned.clauses[0]);
             return self.repeat(callee, arguments, Some(state));
         }
+        self.values.extend(exits.iter().enumerate().map(|(index, exit)| (exit.label, Value::Exit(index))));
+        let callee = self.variant(callee, arguments, true);
         if only_finishes(exits)
             && !arguments.contains(&returned.label)
             && self.needs_no_frame(callee, arguments)
         {
             return self.tail_call(callee, arguments);
         }
-        self.values.extend(exits.iter().enumerate().map(|(index, exit)| (exit.label, Value::Exit(index))));
         let (results, landings) = self.call(callee, arguments, returned.label, exits.len() - 1);
 
         let mut paths: Vec<(Option<BlockId>, &'a Clause, Option<&Results>)> =
@@ -148,7 +168,7 @@ impl<'a> Lowering<'a, '_> {
     /// Goes on where the call returns to `continuation`. Returns the results, and a block for each other exit.
     fn call(
         &mut self,
-        callee: core_s::Callee,
+        callee: Variant,
         arguments: &[Var],
         continuation: Var,
         landings: usize,
@@ -178,13 +198,14 @@ impl<'a> Lowering<'a, '_> {
         (results, landings)
     }
 
-    fn tail_call(&mut self, callee: core_s::Callee, arguments: &[Var]) {
+    fn tail_call(&mut self, callee: Variant, arguments: &[Var]) {
         let Prepared { callee, registers, .. } = self.prepare(callee, arguments);
         self.code.end(Terminator::Leave { how: Leave::TailCall(callee), values: registers });
     }
 
     /// Jumps to the start of this definition.
     fn repeat(&mut self, callee: core_s::Callee, arguments: &[Var], state: Option<VReg>) {
+        let callee = Variant { callee, lent: self.lent };
         assert!(self.needs_no_frame(callee, arguments), "lower: a loop only borrows what its caller holds");
         self.ahead = Default::default();
         self.give_inputs(callee, arguments);
@@ -213,9 +234,9 @@ impl<'a> Lowering<'a, '_> {
         self.code.end(Terminator::Leave { how: Leave::Resume, values });
     }
 
-    fn prepare(&mut self, callee: core_s::Callee, arguments: &[Var]) -> Prepared {
+    fn prepare(&mut self, callee: Variant, arguments: &[Var]) -> Prepared {
         let lent = self.give_inputs(callee, arguments);
-        let (callee, closure) = match (self.known_routine(callee), callee) {
+        let (callee, closure) = match (self.known_routine(callee), callee.callee) {
             (Some(routine), _) => (Callee::Routine(routine), None),
             (None, core_s::Callee::Invoke { var, symbol }) => {
                 let has_table = self.shared.program.tables.signature(var).symbols.len() != 1;
@@ -230,7 +251,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Gives `callee` the inputs that it owns, and returns the others.
-    fn give_inputs(&mut self, callee: core_s::Callee, arguments: &[Var]) -> Vec<Var> {
+    fn give_inputs(&mut self, callee: Variant, arguments: &[Var]) -> Vec<Var> {
         let (lent, given) = self.inputs(callee, arguments);
         self.settle();
         given.into_iter().for_each(|var| self.give(var));
@@ -239,7 +260,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// Those that `callee` borrows, and those that it owns.
-    fn inputs(&self, callee: core_s::Callee, arguments: &[Var]) -> (Vec<Var>, Vec<Var>) {
+    fn inputs(&self, Variant { callee, lent }: Variant, arguments: &[Var]) -> (Vec<Var>, Vec<Var>) {
         let class = Class::of(callee, self.shared.program);
         let receiver = if let core_s::Callee::Invoke { var, .. } = callee {
             Some((Input::Receiver(class), var))
@@ -251,19 +272,18 @@ impl<'a> Lowering<'a, '_> {
             .enumerate()
             .map(|(index, &var)| (Input::Parameter(class, index), var))
             .chain(receiver);
-        let (lent, given): (Vec<_>, Vec<_>) =
-            inputs.partition(|&(input, _)| self.hold_of(input) == Hold::Outside);
+        let (lent, given): (Vec<_>, Vec<_>) = inputs.partition(|&(input, _)| lent.has(input));
         (lent.into_iter().map(|input| input.1).collect(), given.into_iter().map(|input| input.1).collect())
     }
 
-    fn needs_no_frame(&self, callee: core_s::Callee, arguments: &[Var]) -> bool {
+    fn needs_no_frame(&self, callee: Variant, arguments: &[Var]) -> bool {
         let needs_holding = |&var: &Var| matches!(self.value(var), Value::Register(cell) if !self.cells.outlives_routine(cell));
         !self.inputs(callee, arguments).0.iter().any(needs_holding)
     }
 
-    fn known_routine(&mut self, callee: core_s::Callee) -> Option<RoutineId> {
+    fn known_routine(&mut self, Variant { callee, lent }: Variant) -> Option<RoutineId> {
         match callee {
-            core_s::Callee::Definition(id) => Some(self.shared.routine_of(id)),
+            core_s::Callee::Definition(id) => Some(self.shared.routine_of(id, lent)),
             core_s::Callee::Invoke { var, symbol } => match self.value(var) {
                 Value::Static(data) => Some(self.shared.static_closures[&data][symbol]),
                 _ => None,

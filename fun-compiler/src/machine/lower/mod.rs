@@ -21,6 +21,7 @@ mod returns;
 mod statements;
 mod strings;
 mod switch;
+mod variants;
 
 use self::facts::Facts;
 use self::ownership::{BLANK, Hold, Ownership};
@@ -30,7 +31,7 @@ use super::ir::{
     Width, Word,
 };
 use super::layout::{Layout, Representation, Shape};
-use super::plan::{Class, Context, Outlook, Outlooks, Plan};
+use super::plan::{Class, Context, Lent, Outlook, Outlooks, Plan};
 use super::{Module, support};
 use crate::abi::Trap;
 use crate::axcut;
@@ -45,7 +46,8 @@ use std::rc::Rc;
 pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Module {
     let registers = options.target.isa().registers();
     let mut routines: IdVec<RoutineId, Routine> = support::routines(registers).into();
-    let layout = Layout::of(&program.tables.types, &boundary::types_that_cross(program));
+    let layout =
+        Layout::of(&program.tables.types, &boundary::types_that_cross(program), &program.places.downward);
     let mut shared = Shared {
         program,
         options,
@@ -56,7 +58,7 @@ pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Mod
             .iter()
             .map(|definition| (definition.id, &definition.parameters[..]))
             .collect(),
-        definitions: Map::default(),
+        variants: Map::default(),
         bodies: program.definitions.iter().map(|definition| (definition.id, &definition.body)).collect(),
         waiting: VecDeque::new(),
         next_routine: routines.len(),
@@ -66,7 +68,7 @@ pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Mod
     };
     let entries = program.entries.iter().map(|entry| {
         let parameters = shared.parameters[&entry.definition].iter().map(|&var| program.tables.slot(var).ty);
-        (shared.routine_of(entry.definition), parameters.collect())
+        (shared.routine_of(entry.definition, Lent::default()), parameters.collect())
     });
     let entries = entries.collect();
     while let Some(task) = shared.waiting.pop_front() {
@@ -83,7 +85,7 @@ struct Shared<'a> {
     plan: Plan,
     parameters: Map<DefId, &'a [Var]>,
     bodies: Map<DefId, &'a Statement>,
-    definitions: Map<DefId, RoutineId>,
+    variants: Map<DefId, Vec<(Lent, RoutineId)>>,
     /// In the order of their ids.
     waiting: VecDeque<Task<'a>>,
     next_routine: usize,
@@ -101,6 +103,8 @@ struct Task<'a> {
     parameters: &'a [Var],
     body: &'a Statement,
     class: Class,
+    /// The inputs that it borrows.
+    lent: Lent,
     kind: TaskKind,
 }
 
@@ -135,23 +139,6 @@ enum Value {
 }
 
 impl<'a> Shared<'a> {
-    fn routine_of(&mut self, definition: DefId) -> RoutineId {
-        if let Some(&routine) = self.definitions.get(&definition) {
-            return routine;
-        }
-        let title = &self.program.tables.titles[definition];
-        let routine = self.schedule(Task {
-            name: title.name.clone(),
-            source: &title.source,
-            parameters: self.parameters[&definition],
-            body: self.bodies[&definition],
-            class: Class::Definition(definition),
-            kind: TaskKind::Definition(definition),
-        });
-        self.definitions.insert(definition, routine);
-        routine
-    }
-
     fn clause_routine(
         &mut self,
         var: Var,
@@ -162,7 +149,16 @@ impl<'a> Shared<'a> {
         let name = format!("{source}.{}", self.program.tables.signature(var).symbols[clause.symbol].name);
         let (parameters, body) = (&clause.parameters[..], &clause.body);
         let class = Class::Clause(self.program.tables.slot(var).ty, clause.symbol);
-        self.schedule(Task { name, source, parameters, body, class, kind: TaskKind::Clause(environment) })
+        let lent = self.plan.borrowing.preferred(class);
+        self.schedule(Task {
+            name,
+            source,
+            parameters,
+            body,
+            class,
+            lent,
+            kind: TaskKind::Clause(environment),
+        })
     }
 
     fn schedule(&mut self, task: Task<'a>) -> RoutineId {
@@ -199,6 +195,7 @@ struct Lowering<'a, 's> {
     facts: Facts,
     joins: Map<DefId, Join>,
     class: Class,
+    lent: Lent,
     /// In a definition, the block to which its calls of itself jump.
     start: Option<BlockId>,
     /// What is to be done with the result, and where the last [`Value::Hole`] was stored.
@@ -233,6 +230,7 @@ impl<'a, 's> Lowering<'a, 's> {
             facts: Facts::default(),
             joins: Map::default(),
             class: task.class,
+            lent: task.lent,
             start: None,
             context: None,
             hole: None,

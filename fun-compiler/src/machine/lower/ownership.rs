@@ -125,6 +125,16 @@ impl Ownership {
             .is_none_or(|entry| entry.hold == Hold::Outside || entry.known == Known::Immediate)
     }
 
+    /// Whether `cell` stays alive when a call has used up `passed` of its holders.
+    pub fn outlives_call(&self, cell: VReg, passed: usize) -> bool {
+        let entry = &self.cells[&cell];
+        entry.holders as usize > passed || (entry.hold != Hold::Owned && !self.is_in_husk(cell))
+    }
+
+    pub fn is_counted(&self, cell: VReg) -> bool {
+        self.cells.get(&cell).is_some_and(|entry| entry.known != Known::Immediate)
+    }
+
     /// Whether `cell` has one holder, and a reference that goes with it.
     pub fn is_held_alone(&self, cell: VReg) -> bool {
         self.cells.get(&cell).is_some_and(|entry| entry.hold == Hold::Owned && entry.holders == 1)

@@ -1,6 +1,8 @@
-//! Decides which parameters are *borrowed*: their caller keeps them alive, so reading them counts nothing.
+//! Finds the parameters that are worth *borrowing*: their caller keeps them alive, so reading them counts nothing.
 //!
-//! An input of a routine of tier 2 is borrowed if some call passes a value that stays in use, unless:
+//! A definition has variants, among which each call chooses. A clause of a closure has only the preferred one.
+//! An input of a routine of tier 2 prefers to be lent, even by a caller that has no other use for it, if some call
+//! passes a value that stays in use, unless:
 //!
 //! - it, or a part of it of the same type, is stored, returned or given away, or its cell could be reused or extended;
 //! - a recursive call would need a frame just to keep it alive, which would cost a tail call or pile up
@@ -10,6 +12,7 @@
 //!
 //! A join point's parameter is borrowed if it is always a part of one value that outlives it.
 
+use super::lent::{Input, Lent};
 use super::outlook::Outlooks;
 use super::recursion::Loops;
 use super::routines::{Class, Routine, Routines, call_of, walk};
@@ -20,13 +23,6 @@ use crate::support::{Graph, IdSet, Map, Set};
 
 /// How far up its cells a value is followed.
 const MOST_STEPS: usize = 32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Input {
-    Parameter(Class, usize),
-    /// The closure whose clause is called.
-    Receiver(Class),
-}
 
 /// What a join point's parameter is always a part of.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,17 +35,41 @@ pub enum Anchor {
 
 #[derive(Default)]
 pub struct Borrowing {
-    pub inputs: Set<Input>,
+    preferred: Map<Class, Lent>,
+    /// The inputs that are looked into, so that lending them saves counts.
+    pub read: Set<Input>,
+    /// Those whose type the routine cannot make, and whose values are shared or come out of other data, as
+    /// an interpreter's syntax does. Lending these in a recursion keeps nothing new alive.
+    pub stored_elsewhere: Set<Input>,
     pub anchors: Map<Var, Anchor>,
+    /// For the jumps of a definition with a context: each input, and the one that its argument is a part of.
+    repeated: Map<DefId, Vec<(Input, Option<Input>)>>,
+    groups: Map<Class, Option<usize>>,
+}
+
+impl Borrowing {
+    pub fn preferred(&self, class: Class) -> Lent {
+        self.preferred.get(&class).copied().unwrap_or_default()
+    }
+
+    pub fn is_recursive(&self, caller: Class, callee: Class) -> bool {
+        self.groups.get(&caller) == self.groups.get(&callee)
+    }
+
+    /// A loop with a context cannot go on in another variant, so it borrows only what each round can lend.
+    pub fn kept_by_loops(&self, definition: DefId, mut lent: Lent) -> Lent {
+        let jumps = || self.repeated.get(&definition).into_iter().flatten();
+        while let Some(&(input, _)) =
+            jumps().find(|&&(input, root)| lent.has(input) && root.is_none_or(|root| !lent.has(root)))
+        {
+            lent.remove(input);
+        }
+        lent
+    }
 }
 
 pub fn infer(program: &Program, layout: &Layout, routines: &Routines, loops: &Loops) -> Borrowing {
-    let mut facts = Facts {
-        owned: Graph::default(),
-        wanted: Graph::default(),
-        inputs: Vec::new(),
-        anchors: Map::default(),
-    };
+    let mut facts = Facts::default();
     let mutable = types_that_reach_mutable_cells(program, layout);
     for routine in &routines.all {
         let outlooks = Outlooks::of(routine.body, program, layout);
@@ -72,10 +92,24 @@ pub fn infer(program: &Program, layout: &Layout, routines: &Routines, loops: &Lo
     }
     let wanted = facts.wanted.reach();
     facts.owned.seeds.extend(facts.inputs.iter().filter(|input| !wanted.contains(input)));
-    let owned = facts.owned.reach();
+    let (owned, mut read, reused) = (facts.owned.reach(), facts.read.reach(), facts.reused.reach());
+    let mut preferred: Map<Class, Lent> = Map::default();
+    for input in facts.inputs.into_iter().filter(|input| !owned.contains(input)) {
+        preferred.entry(input.class()).or_default().insert(input);
+    }
+    read.retain(|input| !facts.never_lent.contains(input));
+    let is_shared = |input: &Input| wanted.contains(input) || facts.given_others.contains(input);
+    let stored_elsewhere = facts
+        .never_made
+        .iter()
+        .filter(|input| read.contains(input) && is_shared(input) && !reused.contains(input));
     Borrowing {
-        inputs: facts.inputs.into_iter().filter(|input| !owned.contains(input)).collect(),
+        preferred,
+        stored_elsewhere: stored_elsewhere.copied().collect(),
+        read,
         anchors: facts.anchors,
+        repeated: facts.repeated,
+        groups: routines.all.iter().map(|routine| (routine.class, routines.group(routine.class))).collect(),
     }
 }
 
@@ -99,13 +133,22 @@ fn types_that_reach_mutable_cells(program: &Program, layout: &Layout) -> Set<Opt
     graph.reach()
 }
 
+#[derive(Default)]
 struct Facts {
     /// If the start of an edge is owned, its end must be.
     owned: Graph<Input>,
     /// Those that are given values which stay in use.
     wanted: Graph<Input>,
+    /// Those that are looked into, and those whose cells could be reused.
+    read: Graph<Input>,
+    reused: Graph<Input>,
+    /// Those that a recursive call gives something that is no part of an input.
+    given_others: Set<Input>,
+    never_lent: Set<Input>,
+    never_made: Vec<Input>,
     inputs: Vec<Input>,
     anchors: Map<Var, Anchor>,
+    repeated: Map<DefId, Vec<(Input, Option<Input>)>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -140,8 +183,14 @@ impl<'a> Analysis<'a> {
             let is_mutable =
                 mutable.contains(&slot.filter(|slot| slot.side == Side::Producer).map(|slot| slot.ty));
             let is_label = var.is_some_and(|var| self.program.places.variables[var] != Place::Heap);
-            if result.is_none() || is_label || (is_mutable && self.routines.allocates(class)) {
+            let made = self.routines.makes(class);
+            if result.is_none() || is_label || !Lent::from_iter([input]).has(input) {
+                self.facts.never_lent.insert(input);
                 self.facts.owned.seeds.push(input);
+            } else if is_mutable && !made.is_empty() {
+                self.facts.owned.seeds.push(input);
+            } else if slot.is_some_and(|slot| slot.side == Side::Producer && !made.contains(slot.ty)) {
+                self.facts.never_made.push(input);
             }
             self.facts.inputs.push(input);
             self.origins.extend(var.map(|var| (var, Origin::Input(input))));
@@ -250,6 +299,10 @@ impl<'a> Analysis<'a> {
         self.facts.owned.seeds.extend(suppliers);
     }
 
+    fn read(&mut self, var: Var) {
+        self.facts.read.seeds.extend(self.root(var).filter(|_| self.is_counted(var)));
+    }
+
     fn statement(&mut self, statement: &Statement) {
         for step in &statement.steps {
             match step {
@@ -261,6 +314,10 @@ impl<'a> Analysis<'a> {
                         .zip(primitive.operands())
                         .filter(|(_, operand)| matches!(operand, Operand::Take(_)));
                     self.consume(taken.map(|(&var, _)| var));
+                    let operands = arguments.iter().zip(primitive.operands());
+                    operands
+                        .filter(|(_, operand)| matches!(operand, Operand::Read(_)))
+                        .for_each(|(&var, _)| self.read(var));
                     self.consume((*primitive == Primitive::Concatenate).then(|| arguments[0]).into_iter());
                 }
                 Step::Substitute { .. } | Step::Literal { .. } | Step::Join { .. } => {}
@@ -268,6 +325,7 @@ impl<'a> Analysis<'a> {
         }
         match &statement.end {
             End::Switch { var, clauses, .. } => {
+                self.read(*var);
                 let forms = self.layout.forms(self.program.tables.slot(*var).ty);
                 let is_reusable = |clause: &Clause| matches!(&forms[clause.symbol], Form::Cell(shape) if self.outlooks.at(&clause.body).room_for(shape) > 0);
                 if clauses.iter().any(is_reusable) {
@@ -278,6 +336,7 @@ impl<'a> Analysis<'a> {
                     } else {
                         *var
                     };
+                    self.facts.reused.seeds.extend(self.supplier(original));
                     self.consume([original].into_iter());
                 }
             }
@@ -305,6 +364,7 @@ impl<'a> Analysis<'a> {
         {
             return self.consume(arguments.iter().copied().chain(receiver));
         }
+        receiver.into_iter().for_each(|var| self.read(var));
         let inputs = arguments.iter().enumerate().map(|(index, &var)| (Input::Parameter(class, index), var));
         for (input, var) in inputs.chain(receiver.map(|var| (Input::Receiver(class), var))) {
             if !self.is_counted(var) || self.outlooks.constants.contains(var) {
@@ -315,15 +375,32 @@ impl<'a> Analysis<'a> {
                 || self
                     .ancestors(var)
                     .any(|origin| matches!(origin, Origin::Variable(var) if self.copies.contains(var)));
-            let Facts { owned, wanted, .. } = &mut *self.facts;
+            let Facts { owned, wanted, read, reused, given_others, repeated, .. } = &mut *self.facts;
             wanted.seeds.extend(stays_in_use.then_some(input));
-            root.into_iter().for_each(|root| wanted.edge(root, input));
-            supplier.into_iter().for_each(|supplier| owned.edge(input, supplier));
-            if self.routines.is_recursive(self.routine.class, class) && !(has_frame && is_copy) {
-                match root {
+            if let Some(root) = root {
+                wanted.edge(root, input);
+                read.edge(input, root);
+            }
+            if let Some(supplier) = supplier {
+                owned.edge(input, supplier);
+                reused.edge(input, supplier);
+            }
+            let caller = self.routine.class;
+            if self.routines.is_recursive(caller, class) && !(has_frame && is_copy) {
+                given_others.extend(root.is_none().then_some(input));
+                // A definition may run in a variant that owns the root, and a clause has no such variant.
+                match root.filter(|_| has_frame || receiver.is_none() || matches!(caller, Class::Clause(..)))
+                {
                     Some(root) => owned.edge(root, input),
                     None => owned.seeds.push(input),
                 }
+            }
+            if let Class::Definition(id) = class
+                && class == caller
+                && !has_frame
+                && self.loops.contexts.contains_key(&id)
+            {
+                repeated.entry(id).or_default().push((input, root));
             }
         }
     }

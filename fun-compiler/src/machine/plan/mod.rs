@@ -2,11 +2,13 @@
 //! each decision can be left out.
 
 mod borrow;
+mod lent;
 mod outlook;
 mod recursion;
 mod routines;
 
-pub use borrow::{Anchor, Borrowing, Input};
+pub use borrow::{Anchor, Borrowing};
+pub use lent::{Input, Lent};
 pub use outlook::{Outlook, Outlooks};
 pub use recursion::{Context, Loops};
 pub use routines::{Class, Routines, walk};

@@ -37,6 +37,10 @@ pub fn find_loops(program: &Program, layout: &Layout, routines: &Routines) -> Lo
         let (mut found, mut is_possible, mut ways_out) = (Vec::new(), true, 0);
         walk(routine.body, &mut |statement| {
             is_possible &= allows_context(&statement.end, routine, result, program, routines);
+            is_possible &= !statement
+                .steps
+                .iter()
+                .any(|step| matches!(step, Step::Let { arguments, .. } if arguments.contains(&result)));
             ways_out += usize::from(match &statement.end {
                 End::Transfer(call) => call.callee != Callee::Definition(id),
                 end => matches!(end, End::Stop { .. }),

@@ -2,7 +2,7 @@
 
 use crate::core_s::{Callee, End, Place, Program, Statement, Step, Transfer};
 use crate::ir::{DefId, TypeId, Var};
-use crate::support::{Map, strongly_connected_components};
+use crate::support::{IdSet, Map, strongly_connected_components};
 
 /// The routines that one call can reach, and that therefore share a convention.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,8 +32,10 @@ pub struct Routine<'a> {
 pub struct Routines<'a> {
     pub all: Vec<Routine<'a>>,
     numbers: Map<Class, usize>,
-    /// For each class by number: its group of mutually recursive classes, and whether it can allocate.
-    facts: Vec<(usize, bool)>,
+    /// For each class by number, its group of mutually recursive classes.
+    groups: Vec<usize>,
+    /// For each group, the types of the cells that it can make, itself or through calls.
+    makes: Vec<IdSet<TypeId>>,
 }
 
 impl<'a> Routines<'a> {
@@ -57,7 +59,7 @@ impl<'a> Routines<'a> {
             let caller = number(class);
             walk(body, &mut |statement| {
                 for step in &statement.steps {
-                    allocating.extend(can_allocate(step).then_some(caller));
+                    allocating.extend(allocated_by(step).map(|var| (caller, program.tables.slot(var).ty)));
                     if let Step::New { var, captures, clauses } = step {
                         let class = |symbol| Class::Clause(program.tables.slot(*var).ty, symbol);
                         all.extend(clauses.iter().map(|clause| {
@@ -71,26 +73,35 @@ impl<'a> Routines<'a> {
             done += 1;
         }
 
-        let (mut callees, mut facts) = (vec![Vec::new(); numbers.len()], vec![(0, false); numbers.len()]);
+        let (mut callees, mut own) = (vec![Vec::new(); numbers.len()], vec![IdSet::default(); numbers.len()]);
         calls.into_iter().for_each(|(caller, callee)| callees[caller].push(callee));
-        allocating.into_iter().for_each(|class| facts[class].1 = true);
+        allocating.into_iter().for_each(|(class, ty)| _ = own[class].insert(ty));
+        let (mut groups, mut makes) = (vec![0; numbers.len()], Vec::new());
         for (group, members) in strongly_connected_components(&callees).into_iter().enumerate() {
-            let allocates = members
-                .iter()
-                .any(|&member| facts[member].1 || callees[member].iter().any(|&callee| facts[callee].1));
-            members.into_iter().for_each(|member| facts[member] = (group, allocates));
+            members.iter().for_each(|&member| groups[member] = group);
+            let mut made = IdSet::default();
+            for member in members {
+                made.union_with(&own[member]);
+                let others = callees[member].iter().filter_map(|&callee| makes.get(groups[callee]));
+                others.for_each(|theirs| made.union_with(theirs));
+            }
+            makes.push(made);
         }
-        Self { all, numbers, facts }
+        Self { all, numbers, groups, makes }
     }
 
     /// Whether a call from `caller` to `callee` can lead to itself.
     pub fn is_recursive(&self, caller: Class, callee: Class) -> bool {
-        let group = |class| self.numbers.get(&class).map(|&number| self.facts[number].0);
-        group(caller) == group(callee)
+        self.group(caller) == self.group(callee)
     }
 
-    pub fn allocates(&self, class: Class) -> bool {
-        self.facts[self.numbers[&class]].1
+    /// The same for classes that can call each other.
+    pub fn group(&self, class: Class) -> Option<usize> {
+        self.numbers.get(&class).map(|&number| self.groups[number])
+    }
+
+    pub fn makes(&self, class: Class) -> &IdSet<TypeId> {
+        &self.makes[self.groups[self.numbers[&class]]]
     }
 }
 
@@ -103,12 +114,12 @@ fn is_on_stack(callee: Callee, program: &Program) -> bool {
     matches!(callee, Callee::Invoke { var, .. } if matches!(program.places.variables[var], Place::Return | Place::Stack))
 }
 
-fn can_allocate(step: &Step) -> bool {
+fn allocated_by(step: &Step) -> Option<Var> {
     match step {
-        Step::Let { arguments, .. } => !arguments.is_empty(),
-        Step::New { .. } => true,
-        Step::Primitive { primitive, .. } => primitive.allocates(),
-        Step::Substitute { .. } | Step::Literal { .. } | Step::Join { .. } => false,
+        Step::Let { var, arguments, .. } => (!arguments.is_empty()).then_some(*var),
+        Step::New { var, .. } => Some(*var),
+        Step::Primitive { var, primitive, .. } => primitive.allocates().then_some(*var),
+        Step::Substitute { .. } | Step::Literal { .. } | Step::Join { .. } => None,
     }
 }
 
