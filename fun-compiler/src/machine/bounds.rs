@@ -10,10 +10,10 @@
 
 use super::ir::{Binary, Block, BlockId, Condition, Instruction, Operand, Routine, Terminator};
 use super::operands::Role;
+use super::registers::VReg;
 use super::tidy::predecessors;
 use crate::ir::Comparison;
 use crate::support::{Graph, IdVec, Set};
-use regalloc2::VReg;
 
 /// How many tests a block remembers.
 const MOST_TESTS: usize = 4;

@@ -5,11 +5,11 @@ use super::ir::{
     Routine, Symbol, Terminator, Unary, Width,
 };
 use super::operands::Role;
+use super::registers::{PReg, RegClass, VReg};
 use crate::abi::{self, Field, Helper};
 use crate::ir::Comparison;
 use crate::support::{IdVec, Map};
 use crate::target::Registers;
-use regalloc2::{PReg, RegClass, VReg};
 
 pub struct Builder {
     pub registers: &'static Registers,
@@ -201,7 +201,7 @@ impl Builder {
             renamed
                 .get(&register)
                 .copied()
-                .unwrap_or(VReg::new(first_register + register.vreg(), register.class()))
+                .unwrap_or(VReg::new(first_register + register.number(), register.class()))
         };
         for block in routine.blocks.values() {
             let mut terminator = block.terminator.map(rename);

@@ -8,12 +8,12 @@ use super::ir::{
     Address, Base, Binary, Block, Call, Callee, Change, Convention, Instruction, Leave, Operand, Routine,
     RoutineId, Terminator,
 };
+use super::registers::{PReg, RegClass, VReg};
 use super::stack::{Need, Needs, Uses};
 use crate::abi::{self, Field};
 use crate::ir::{Entry, TypeId, Types};
 use crate::options::Options;
 use crate::target::Registers;
-use regalloc2::{PReg, RegClass, VReg};
 
 /// The exit of the base frame's call that a trap takes.
 pub const TRAP_EXIT: usize = 1;

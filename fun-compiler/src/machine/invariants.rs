@@ -8,10 +8,10 @@
 //! ```
 
 use super::ir::{Address, Base, Block, BlockId, Instruction, Routine, Symbol, Terminator};
+use super::registers::{RegClass, VReg};
 use super::tidy::predecessors;
 use crate::support::{Id, IdVec, Set};
 use crate::target::Registers;
-use regalloc2::{RegClass, VReg};
 
 /// Left for the values that a loop computes as it goes.
 const WORKING_REGISTERS: usize = 4;

@@ -6,10 +6,10 @@
 //! Counting, allocation and checks are single instructions with cold paths of their own, which the
 //! register allocator does not see: they only call routines that preserve every register.
 
+use super::registers::{PReg, VReg};
 use crate::abi::{Field, Helper, Trap};
 use crate::ir::{Comparison, SiteId};
 use crate::support::{IdVec, id};
-use regalloc2::{PReg, VReg};
 
 id! {
     /// A routine of the module.
@@ -54,7 +54,7 @@ pub struct Block<R> {
     pub is_cold: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Location {
     Register(PReg),
     /// A byte offset from the stack pointer. Only an owned value is read from there.

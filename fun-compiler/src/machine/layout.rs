@@ -5,10 +5,10 @@
 //! - Otherwise the `n`th symbol without fields is the immediate `2n + 1`, and the `n`th with fields is a
 //!   cell with the tag `n`. Counted fields come last, so that the header says all that releasing needs.
 
+use super::registers::RegClass;
 use crate::abi::{self, cell};
 use crate::ir::{Side, Slot, Type, TypeId, Types};
 use crate::support::{IdSet, IdVec, Map};
-use regalloc2::RegClass;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

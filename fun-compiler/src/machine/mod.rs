@@ -3,7 +3,6 @@
 mod allocate;
 mod bounds;
 mod builder;
-mod constraints;
 mod emit;
 mod frame_table;
 mod gate;
@@ -13,6 +12,7 @@ mod layout;
 mod lower;
 mod operands;
 mod plan;
+mod registers;
 mod select;
 mod stack;
 mod support;
@@ -21,6 +21,7 @@ mod writer;
 
 pub use gate::Gate;
 pub use ir::*;
+pub use registers::{Constraints, PReg, PRegSet, RegClass, VReg};
 pub use writer::Writer;
 
 use crate::axcut;
@@ -54,7 +55,7 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     // Checks keep their values alive, so the needless ones go before registers are allocated.
     let calls = stack::CallGraph::of(&routines);
     routines.values_mut().for_each(|routine| calls.remove_needless_checks(routine));
-    let allocate = |routine: &Routine| allocate::allocate(routine, isa, options.verify);
+    let allocate = |routine: &Routine| allocate::allocate(routine, isa);
     let mut allocated: IdVec<RoutineId, _> = routines.values().map(allocate).collect();
 
     // How an export is entered depends on the frames and registers of all that it can reach.

@@ -1,7 +1,7 @@
 //! The one walk over the registers of an instruction: inputs in order, then outputs, then owned values.
 
 use super::ir::{Address, Base, Call, Change, Condition, Instruction, Operand, Site, Terminator};
-use regalloc2::PReg;
+use super::registers::PReg;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

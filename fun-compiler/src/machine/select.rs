@@ -7,8 +7,8 @@
 //! ```
 
 use super::ir::{Binary, Block, Condition, Instruction, Routine, Terminator, Unary};
+use super::registers::{RegClass, VReg};
 use crate::support::Map;
-use regalloc2::{RegClass, VReg};
 
 /// What both sides together may cost, where an addition costs 1.
 const MOST_WORK: usize = 8;

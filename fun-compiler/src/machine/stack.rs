@@ -8,10 +8,10 @@ use super::allocate::Allocated;
 use super::ir::{
     Address, Base, BlockId, Callee, Change, Instruction, Leave, Routine, RoutineId, Support, Terminator,
 };
+use super::registers::{PRegSet, VReg};
 use super::tidy::predecessors;
 use crate::abi::{Field, Helper};
 use crate::support::{Id, IdVec};
-use regalloc2::{PRegSet, VReg};
 
 /// An export that needs no more than this stays on its caller's stack.
 const MOST_ON_HOST_STACK: u64 = 2048;
@@ -133,7 +133,7 @@ impl CallGraph {
             for callee in callees {
                 let Need { uses, changes, .. } = routines[callee];
                 routines[id].uses = routines[id].uses.max(uses);
-                routines[id].changes.union_from(changes);
+                routines[id].changes = routines[id].changes.union(changes);
             }
             if !self.is_bounded[id] || depths[id] + OVERHEAD > MOST_ON_HOST_STACK {
                 routines[id].uses = Uses::Runtime;

@@ -1,18 +1,21 @@
 //! Prepares a routine for register allocation.
 //!
-//! Guarantees that no instruction or block parameter is unused, that no edge is critical, and that the
+//! Guarantees that no instruction or block parameter is unused, that no parameter is always one value, that no edge is critical, and that the
 //! blocks are reachable and in reverse postorder, with each loop in one piece and its exits after it.
 
 use super::ir::{Block, BlockId, Routine, Terminator};
 use super::operands::Role;
+use super::registers::VReg;
 use crate::support::{Id, IdVec};
-use regalloc2::VReg;
 
 type Blocks = IdVec<BlockId, Block<VReg>>;
+
+const MOST_NESTING: usize = 4;
 
 pub fn tidy(routine: &mut Routine) {
     let blocks = &mut routine.blocks;
     reorder(blocks, |_| 0);
+    replace_constant_parameters(blocks, routine.registers);
     remove_dead_code(blocks, routine.registers);
     split_critical_edges(blocks);
     reorder(blocks, |_| 0);
@@ -114,6 +117,43 @@ fn split_critical_edges(blocks: &mut Blocks) {
     }
 }
 
+/// A parameter that is given only itself and one other value is that value. This leaves it unused.
+fn replace_constant_parameters(blocks: &mut Blocks, registers: usize) {
+    let predecessors = predecessors(blocks);
+    let mut same: Vec<Option<VReg>> = vec![None; registers];
+    let resolve = |same: &[Option<VReg>], value: VReg| {
+        std::iter::successors(Some(value), |value| same[value.number()]).last().unwrap_or(value)
+    };
+    // An outer loop's parameter is only seen to be constant once the inner loop's is.
+    for _ in 0..MOST_NESTING {
+        let mut has_changed = false;
+        for (id, block) in blocks.iter() {
+            for (index, &parameter) in block.parameters.iter().enumerate() {
+                let given = predecessors[id].iter().filter_map(|&from| match &blocks[from].terminator {
+                    Terminator::Jump { arguments, .. } => Some(resolve(&same, arguments[index])),
+                    _ => None,
+                });
+                let mut others = given.filter(|&value| value != parameter);
+                if same[parameter.number()].is_none()
+                    && let Some(first) = others.next().filter(|&first| others.all(|other| other == first))
+                {
+                    (same[parameter.number()], has_changed) = (Some(first), true);
+                }
+            }
+        }
+        if !has_changed {
+            break;
+        }
+    }
+    if same.iter().any(Option::is_some) {
+        for block in blocks.values_mut() {
+            let rename = &mut |value, _| resolve(&same, value);
+            block.instructions.iter_mut().for_each(|instruction| *instruction = instruction.map(rename));
+            block.terminator = block.terminator.map(rename);
+        }
+    }
+}
+
 fn remove_dead_code(blocks: &mut Blocks, registers: usize) {
     // What each register is computed from, and the registers that something with an effect uses.
     let mut inputs: Vec<Vec<VReg>> = vec![Vec::new(); registers];
@@ -122,7 +162,7 @@ fn remove_dead_code(blocks: &mut Blocks, registers: usize) {
         for instruction in &block.instructions {
             let mut used = Vec::new();
             instruction.map(&mut |register, role| match role {
-                Role::Output if instruction.is_pure() => inputs[register.vreg()].append(&mut used),
+                Role::Output if instruction.is_pure() => inputs[register.number()].append(&mut used),
                 _ => used.push(register),
             });
             work.append(&mut used);
@@ -132,26 +172,27 @@ fn remove_dead_code(blocks: &mut Blocks, registers: usize) {
                 .parameters
                 .iter()
                 .zip(arguments)
-                .for_each(|(parameter, &argument)| inputs[parameter.vreg()].push(argument));
+                .for_each(|(parameter, &argument)| inputs[parameter.number()].push(argument));
         } else {
             block.terminator.map(&mut |register, _| work.push(register));
         }
     }
     let mut is_used = vec![false; registers];
     while let Some(register) = work.pop() {
-        is_used[register.vreg()] = true;
-        work.append(&mut inputs[register.vreg()]);
+        is_used[register.number()] = true;
+        work.append(&mut inputs[register.number()]);
     }
 
     let kept: IdVec<BlockId, Vec<bool>> = blocks
         .values()
-        .map(|block| block.parameters.iter().map(|parameter| is_used[parameter.vreg()]).collect())
+        .map(|block| block.parameters.iter().map(|parameter| is_used[parameter.number()]).collect())
         .collect();
     for block in blocks.values_mut() {
-        block.parameters.retain(|parameter| is_used[parameter.vreg()]);
+        block.parameters.retain(|parameter| is_used[parameter.number()]);
         block.instructions.retain(|instruction| {
             let mut is_needed = true;
-            instruction.map(&mut |register, role| is_needed &= !role.is_output() || is_used[register.vreg()]);
+            instruction
+                .map(&mut |register, role| is_needed &= !role.is_output() || is_used[register.number()]);
             is_needed
         });
         if let Terminator::Jump { to, arguments } = &mut block.terminator {

@@ -6,8 +6,10 @@ mod risc;
 mod riscv64;
 mod x86_64;
 
-use crate::machine::{Callee, Condition, Gate, Instruction, Leave, Location, Operand, Site, Support, Writer};
-use regalloc2::{PReg, PRegSet, RegClass, VReg};
+use crate::machine::{
+    Callee, Condition, Constraints, Gate, Instruction, Leave, Location, Operand, PReg, RegClass, Site,
+    Support, VReg, Writer,
+};
 use std::fmt;
 
 /// An architecture that Fun generates code for, under Linux.
@@ -112,7 +114,7 @@ const fn float(number: usize) -> PReg {
 
 /// The `N` registers whose numbers are in these ranges, ends included.
 const fn numbered<const N: usize>(class: RegClass, ranges: &[(usize, usize)]) -> [PReg; N] {
-    let (mut registers, mut count, mut range) = ([PReg::invalid(); N], 0, 0);
+    let (mut registers, mut count, mut range) = ([integer(0); N], 0, 0);
     while range < ranges.len() {
         let (mut number, last) = ranges[range];
         while number <= last {
@@ -129,9 +131,8 @@ const fn numbered<const N: usize>(class: RegClass, ranges: &[(usize, usize)]) ->
 pub(crate) trait Isa {
     fn registers(&self) -> &'static Registers;
 
-    /// Tightens the operands of an instruction that is neither a call nor an allocation, and returns what
-    /// it clobbers. They start as inputs in any register, then outputs in any register, maybe an input's.
-    fn constrain(&self, instruction: &Instruction<VReg>, operands: &mut [regalloc2::Operand]) -> PRegSet;
+    /// What an instruction that is neither a call nor an allocation demands of its operands.
+    fn constraints(&self, instruction: &Instruction<VReg>) -> Constraints;
 
     /// The size of a frame with `words` words below its return address. It may be 0 only if there are
     /// none and the routine `calls` nothing. If it does, the return address must be stored in the top word.

@@ -5,7 +5,7 @@ use crate::abi::Trap;
 use crate::ir::{Comparison, SiteId, Var};
 use crate::machine::builder::{Builder, compare};
 use crate::machine::ir::{Binary, Instruction, Operand, Unary};
-use regalloc2::{RegClass, VReg};
+use crate::machine::registers::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
     pub(super) fn arithmetic(&mut self, operation: Binary, mut left: Var, mut right: Var) -> VReg {

@@ -6,8 +6,8 @@ use crate::core_s::{Program, Step};
 use crate::ir::{Primitive, SiteId, TypeId, Var};
 use crate::machine::ir::{Address, Binary, Instruction, Operand, Unary, Width};
 use crate::machine::plan::{Routines, walk};
+use crate::machine::registers::{RegClass, VReg};
 use crate::support::{IdSet, Set};
-use regalloc2::{RegClass, VReg};
 
 /// The types whose values Rust sees as words.
 pub fn types_that_cross(program: &Program) -> IdSet<TypeId> {

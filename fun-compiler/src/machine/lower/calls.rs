@@ -12,7 +12,7 @@ use crate::machine::ir::{
 };
 use crate::machine::layout::Representation;
 use crate::machine::plan::{Class, Input, Lent};
-use regalloc2::{PReg, RegClass, VReg};
+use crate::machine::registers::{PReg, RegClass, VReg};
 
 /// What is called, and which of its inputs it borrows.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use crate::ir::{Comparison, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Binary, DataId, Instruction, Site, Symbol, Width, Word};
 use crate::machine::layout::{FieldAt, Form, Representation, Shape};
-use regalloc2::{RegClass, VReg};
+use crate::machine::registers::{RegClass, VReg};
 use std::rc::Rc;
 
 impl<'a> Lowering<'a, '_> {

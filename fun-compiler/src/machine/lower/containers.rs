@@ -7,7 +7,7 @@ use crate::ir::{Comparison, Primitive, SiteId, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Binary, Change, Instruction, Width};
 use crate::machine::layout::{Representation, Shape};
-use regalloc2::VReg;
+use crate::machine::registers::VReg;
 
 /// No heap holds more elements, and sizes below this cannot overflow.
 const MOST_ELEMENTS: i64 = 1 << abi::ADDRESS_BITS;

@@ -4,7 +4,7 @@
 
 use crate::ir::Primitive;
 use crate::machine::ir::Operand;
-use regalloc2::VReg;
+use crate::machine::registers::VReg;
 
 const MOST_FACTS: usize = 24;
 

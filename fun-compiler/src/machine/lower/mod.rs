@@ -37,9 +37,9 @@ use crate::abi::Trap;
 use crate::axcut;
 use crate::core_s::{Clause, Place, Program, Statement};
 use crate::ir::{DefId, SiteId, Var};
+use crate::machine::registers::{RegClass, VReg};
 use crate::options::{Options, Pass};
 use crate::support::{Id, IdVec, Map};
-use regalloc2::{RegClass, VReg};
 use std::collections::VecDeque;
 use std::rc::Rc;
 

@@ -13,8 +13,8 @@ use crate::machine::builder::Builder;
 use crate::machine::ir::{Address, Change, Instruction};
 use crate::machine::layout::{Representation, Shape};
 use crate::machine::plan::Outlook;
+use crate::machine::registers::VReg;
 use crate::support::IdSet;
-use regalloc2::VReg;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

@@ -8,7 +8,7 @@ use crate::ir::{Comparison, Primitive, SiteId, Var};
 use crate::machine::builder::compare_unsigned;
 use crate::machine::ir::{Address, Binary, Condition, FloatBinary, Instruction, Operand, Unary, Width};
 use crate::machine::layout::Representation;
-use regalloc2::{RegClass, VReg};
+use crate::machine::registers::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
     /// The variables in `dropped_next` have no later use.

@@ -7,7 +7,7 @@ use crate::ir::Comparison;
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Base, BlockId, Change, Instruction, Support, Width};
 use crate::machine::layout::Shape;
-use regalloc2::VReg;
+use crate::machine::registers::VReg;
 use std::rc::Rc;
 
 /// A cell of known shape with more counted fields than this, none of which lives on, is released out of line.

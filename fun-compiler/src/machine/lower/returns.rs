@@ -6,7 +6,7 @@ use crate::core_s::{Clause, End, Transfer};
 use crate::ir::Var;
 use crate::machine::ir::{Address, Base, Binary, Change, Instruction, Leave, Terminator};
 use crate::machine::plan::Context;
-use regalloc2::{PReg, RegClass, VReg};
+use crate::machine::registers::{PReg, RegClass, VReg};
 
 /// The registers in which any symbol of one continuation can arrive.
 pub(super) struct Results {

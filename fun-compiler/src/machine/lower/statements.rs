@@ -9,7 +9,7 @@ use crate::ir::{Comparison, DefId, Literal, Stop, Types, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Condition, Terminator, Word};
 use crate::machine::plan::Anchor;
-use regalloc2::VReg;
+use crate::machine::registers::VReg;
 use std::rc::Rc;
 
 /// A join point and the registers of its parameters.

@@ -5,7 +5,7 @@ use crate::abi::{self, Field, Helper, cell};
 use crate::ir::{Comparison, SiteId, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Binary, Unary};
-use regalloc2::VReg;
+use crate::machine::registers::VReg;
 
 impl Lowering<'_, '_> {
     pub(super) fn make_string(

@@ -8,7 +8,7 @@ use crate::ir::{Comparison, Var};
 use crate::machine::builder::{compare, is_cell};
 use crate::machine::ir::{Address, Binary, BlockId, Terminator, Width};
 use crate::machine::layout::Form;
-use regalloc2::{RegClass, VReg};
+use crate::machine::registers::{RegClass, VReg};
 
 /// With more keys to test than this, a table is faster.
 const MOST_COMPARISONS: usize = 3;

@@ -4,7 +4,7 @@ use crate::abi::{self, Field, Helper, cell};
 use crate::ir::Comparison::{Equal, Greater, Less, NotEqual};
 use crate::machine::builder::{Builder, compare, compare_unsigned, is_cell};
 use crate::machine::ir::{Address, Base, Binary, BlockId, Instruction, Support, Terminator, Unary, Width};
-use regalloc2::{RegClass, VReg};
+use crate::machine::registers::{RegClass, VReg};
 
 /// A dead cell's count and tag make room for a link, which is an address without its three zero bits.
 const LINK_BITS: i64 = 8 * cell::COUNTED as i64;

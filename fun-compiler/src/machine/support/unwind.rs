@@ -8,7 +8,7 @@ use crate::machine::gate::TRAP_EXIT;
 use crate::machine::ir::{
     Address, Base, Binary, Call, Callee, Change, Instruction, Leave, Support, Symbol, Terminator, Width,
 };
-use regalloc2::{RegClass, VReg};
+use crate::machine::registers::{RegClass, VReg};
 
 pub fn grow_stack(code: &mut Builder) {
     let frame = code.address(Address::new(Base::CallerFrame, 0));

@@ -8,8 +8,7 @@ mod immediates;
 
 use super::risc::{Access, Distance, Risc, is_float};
 use super::{HostConvention, Registers, float, integer, numbered};
-use crate::machine::{Binary, Condition, FloatBinary, Location, Unary, Width, Writer};
-use regalloc2::{PReg, RegClass};
+use crate::machine::{Binary, Condition, FloatBinary, Location, PReg, RegClass, Unary, Width, Writer};
 use std::fmt::{self, Display};
 
 pub struct Aarch64;
@@ -125,11 +124,11 @@ impl Risc for Aarch64 {
             Unary::FloatToInt => "fcvtzs",
             Unary::FloatFromBits | Unary::FloatToBits => "fmov",
             Unary::FloatFromSingle => {
-                let [to, from] = [to, from].map(PReg::hw_enc);
+                let [to, from] = [to, from].map(PReg::number);
                 return out.line(format_args!("fmov s{to}, w{from}\n\tfcvt d{to}, s{to}"));
             }
             Unary::FloatToSingle => {
-                let [to, from, single] = [to, from, Self::REGISTERS.float_scratch].map(PReg::hw_enc);
+                let [to, from, single] = [to, from, Self::REGISTERS.float_scratch].map(PReg::number);
                 return out.line(format_args!("fcvt s{single}, d{from}\n\tfmov w{to}, s{single}"));
             }
         };
@@ -219,8 +218,8 @@ impl Display for Part {
         match self.0 {
             Aarch64::STACK => f.write_str("sp"),
             Aarch64::ZERO => write!(f, "{prefix}zr"),
-            register if is_float(register) => write!(f, "d{}", register.hw_enc()),
-            register => write!(f, "{prefix}{}", register.hw_enc()),
+            register if is_float(register) => write!(f, "d{}", register.number()),
+            register => write!(f, "{prefix}{}", register.number()),
         }
     }
 }

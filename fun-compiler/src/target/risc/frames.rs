@@ -3,8 +3,7 @@
 use super::{Access, Distance, Risc, aligned, branch, compare_to_zero, is_below, word};
 use crate::abi::{Field, Helper, WORD, cell};
 use crate::ir::Comparison;
-use crate::machine::{Binary, Callee, Gate, Leave, Symbol, Writer};
-use regalloc2::PReg;
+use crate::machine::{Binary, Callee, Gate, Leave, PReg, Symbol, Writer};
 
 pub fn prologue<M: Risc>(out: &mut Writer) {
     let (bytes, saved) = (out.frame.bytes, saved::<M>(out));

@@ -4,10 +4,9 @@ use super::{Access, Distance, Risc, base, branch, compare_to_zero, is_below, mem
 use crate::abi::{self, Field, cell};
 use crate::ir::Comparison;
 use crate::machine::{
-    Address, Binary, Callee, Change, Condition, Instruction, Location, Operand, Support, Width, Writer,
+    Address, Binary, Callee, Change, Condition, Instruction, Location, Operand, PReg, Support, Width, Writer,
 };
 use crate::target::{Isa, cold};
-use regalloc2::PReg;
 
 pub fn instruction<M: Risc>(isa: &M, out: &mut Writer, instruction: &Instruction<Location>) {
     match *instruction {

@@ -11,10 +11,9 @@ use super::{Isa, Registers};
 use crate::abi::WORD;
 use crate::ir::Comparison;
 use crate::machine::{
-    Address, Base, Binary, Callee, Condition, FloatBinary, Gate, Instruction, Leave, Location, Operand,
-    Symbol, Unary, Width, Writer,
+    Address, Base, Binary, Callee, Condition, Constraints, FloatBinary, Gate, Instruction, Leave, Location,
+    Operand, PReg, RegClass, Symbol, Unary, VReg, Width, Writer,
 };
-use regalloc2::{PReg, PRegSet, RegClass, VReg};
 use std::fmt::Display;
 
 /// No instruction of the machine IR takes more code than this, with its cold path.
@@ -159,8 +158,8 @@ impl<M: Risc> Isa for M {
         M::REGISTERS
     }
 
-    fn constrain(&self, _: &Instruction<VReg>, _: &mut [regalloc2::Operand]) -> PRegSet {
-        PRegSet::empty()
+    fn constraints(&self, _: &Instruction<VReg>) -> Constraints {
+        Constraints::default()
     }
 
     fn frame_bytes(&self, words: usize, calls: bool) -> i32 {

@@ -2,9 +2,8 @@
 
 use super::Riscv64;
 use crate::ir::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-use crate::machine::{Binary, Condition, Location, Writer};
+use crate::machine::{Binary, Condition, Location, PReg, Writer};
 use crate::target::risc::{Risc, register};
-use regalloc2::PReg;
 
 const TEMPORARY: PReg = Riscv64::TEMPORARY;
 const ZERO: PReg = Riscv64::ZERO;

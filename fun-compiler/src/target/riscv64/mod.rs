@@ -6,8 +6,7 @@ mod conditions;
 
 use super::risc::{Access, Distance, Risc, is_float};
 use super::{HostConvention, Registers, float, integer, numbered};
-use crate::machine::{Binary, Condition, FloatBinary, Location, Unary, Width, Writer};
-use regalloc2::{PReg, RegClass};
+use crate::machine::{Binary, Condition, FloatBinary, Location, PReg, RegClass, Unary, Width, Writer};
 use std::fmt::Display;
 
 pub struct Riscv64;
@@ -60,7 +59,7 @@ impl Risc for Riscv64 {
     const UNREACHABLE: &'static str = "unimp";
 
     fn name(register: PReg) -> impl Display {
-        (if is_float(register) { &FLOAT_NAMES } else { &NAMES })[register.hw_enc()]
+        (if is_float(register) { &FLOAT_NAMES } else { &NAMES })[register.number()]
     }
 
     fn copy_register(out: &mut Writer, to: PReg, from: PReg) {

@@ -4,8 +4,7 @@ use super::REGISTERS;
 use super::instructions::copy;
 use super::operands::Word;
 use crate::abi::{Field, Helper, WORD, cell};
-use crate::machine::{Callee, Gate, Leave, Location, Support, Symbol, Writer};
-use regalloc2::PReg;
+use crate::machine::{Callee, Gate, Leave, Location, PReg, Support, Symbol, Writer};
 
 const DWARF_RSP: u8 = 7;
 

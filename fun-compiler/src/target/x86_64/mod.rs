@@ -6,8 +6,10 @@ mod operands;
 
 use super::{HostConvention, Isa, Registers, float, integer, numbered};
 use crate::abi::WORD;
-use crate::machine::{Binary, Callee, Condition, Gate, Instruction, Leave, Location, Operand, Unary, Writer};
-use regalloc2::{PReg, PRegSet, RegClass, VReg};
+use crate::machine::{
+    Binary, Callee, Condition, Constraints, Gate, Instruction, Leave, Location, Operand, PReg, PRegSet,
+    RegClass, Unary, VReg, Writer,
+};
 
 pub struct X86_64;
 
@@ -54,51 +56,37 @@ impl Isa for X86_64 {
         &REGISTERS
     }
 
-    fn constrain(&self, instruction: &Instruction<VReg>, operands: &mut [regalloc2::Operand]) -> PRegSet {
-        use regalloc2::Operand as Constraint;
-        let mut clobbers = PRegSet::empty();
-        let output = operands.len().saturating_sub(1);
+    fn constraints(&self, instruction: &Instruction<VReg>) -> Constraints {
+        let in_place = Constraints { is_in_place: true, ..Constraints::default() };
+        let wide = |result, other| Constraints {
+            output: Some(result),
+            clobbers: PRegSet::from_iter([other]),
+            ..Constraints::default()
+        };
         match *instruction {
             // `lea`, and `imul` by a small constant, have a destination of their own.
             Instruction::Binary { operation: Binary::Add, .. }
-            | Instruction::Binary { operation: Binary::Multiply, right: Operand::Immediate(_), .. } => {}
-            Instruction::Binary { operation: Binary::MultiplyHigh, to, left, .. } => {
-                operands[0] = Constraint::reg_use_at_end(left);
-                operands[output] = Constraint::reg_fixed_def(to, RDX);
-                clobbers.add(RAX);
+            | Instruction::Binary { operation: Binary::Multiply, right: Operand::Immediate(_), .. } => {
+                Constraints::default()
             }
-            Instruction::Binary { operation, to, right, .. } => {
-                if let (
-                    Binary::ShiftLeft | Binary::ShiftRight | Binary::ShiftRightLogical,
-                    Operand::Register(count),
-                ) = (operation, right)
-                {
-                    operands[1] = Constraint::reg_fixed_use(count, RCX);
-                }
-                operands[output] = Constraint::reg_reuse_def(to, 0);
-            }
-            Instruction::Divide { remainder, to, left, right } => {
-                let (result, other) = if remainder { (RDX, RAX) } else { (RAX, RDX) };
-                let divisor = Constraint::reg_use_at_end(right);
-                operands.copy_from_slice(&[
-                    Constraint::reg_fixed_use(left, RAX),
-                    divisor,
-                    Constraint::reg_fixed_def(to, result),
-                ]);
-                clobbers.add(other);
-            }
-            Instruction::Float { to, .. }
-            | Instruction::Select { to, .. }
-            | Instruction::Unary {
-                operation: Unary::Negate | Unary::FloatNegate | Unary::SquareRoot,
-                to,
+            Instruction::Binary { operation: Binary::MultiplyHigh, .. } => wide(RDX, RAX),
+            Instruction::Binary {
+                operation: Binary::ShiftLeft | Binary::ShiftRight | Binary::ShiftRightLogical,
+                right: Operand::Register(_),
                 ..
-            } => {
-                operands[output] = Constraint::reg_reuse_def(to, 0);
-            }
-            _ => {}
+            } => Constraints { input: Some((1, RCX)), ..in_place },
+            Instruction::Divide { remainder, .. } => Constraints {
+                input: Some((0, RAX)),
+                ..if remainder { wide(RDX, RAX) } else { wide(RAX, RDX) }
+            },
+            Instruction::Binary { .. }
+            | Instruction::Float { .. }
+            | Instruction::Select { .. }
+            | Instruction::Unary {
+                operation: Unary::Negate | Unary::FloatNegate | Unary::SquareRoot, ..
+            } => in_place,
+            _ => Constraints::default(),
         }
-        clobbers
     }
 
     /// The stack is only aligned for calls of C.

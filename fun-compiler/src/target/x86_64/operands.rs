@@ -1,7 +1,6 @@
 //! How registers, slots and addresses are spelt in AT&T syntax.
 
-use crate::machine::{Address, Base, Location, Operand, Width, Writer};
-use regalloc2::RegClass;
+use crate::machine::{Address, Base, Location, Operand, RegClass, Width, Writer};
 use std::fmt::{self, Display};
 
 /// A location as a 64-bit operand.
@@ -24,9 +23,9 @@ impl Display for Part {
         let number = match self.0 {
             Location::Slot(offset) => return write!(f, "{offset}(%rsp)"),
             Location::Register(register) if register.class() == RegClass::Float => {
-                return write!(f, "%xmm{}", register.hw_enc());
+                return write!(f, "%xmm{}", register.number());
             }
-            Location::Register(register) => register.hw_enc(),
+            Location::Register(register) => register.number(),
         };
         match (LEGACY.get(number), self.1) {
             (Some(name), Width::U8) => write!(f, "%{}l", name.trim_end_matches('x')),
