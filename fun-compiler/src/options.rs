@@ -89,6 +89,8 @@ passes! {
     Bounds "bounds",
     /// Uses conditional moves.
     Select "select",
-    /// Moves arithmetic that does not change out of loops.
+    /// Moves the arithmetic and the lengths that do not change out of loops.
     Invariants "invariants",
+    /// Steps a loop's counter at the end of the round.
+    Sink "sink",
 }

@@ -9,7 +9,6 @@
 //! ```
 
 use super::ir::{Binary, Block, BlockId, Condition, Instruction, Operand, Routine, Terminator};
-use super::operands::Role;
 use super::registers::VReg;
 use super::tidy::predecessors;
 use crate::ir::Comparison;
@@ -77,8 +76,6 @@ fn checked_pair(instruction: &Instruction<VReg>) -> Option<(VReg, VReg)> {
 
 fn non_counters(routine: &Routine) -> Set<VReg> {
     let mut graph = Graph::default();
-    let mut unknown = Vec::new();
-    let mut note = |register, role: Role| unknown.extend(role.is_output().then_some(register));
     for block in routine.blocks.values() {
         for instruction in &block.instructions {
             match *instruction {
@@ -86,10 +83,13 @@ fn non_counters(routine: &Routine) -> Set<VReg> {
                 Instruction::Binary { operation: Binary::Add, to, left, right: Operand::Immediate(1) } => {
                     graph.edge(left, to)
                 }
-                _ => _ = instruction.map(&mut note),
+                _ => {
+                    _ = instruction
+                        .map(&mut |register, role| graph.seeds.extend(role.is_output().then_some(register)))
+                }
             }
         }
-        block.terminator.map(&mut note);
+        block.terminator.map(&mut |register, role| graph.seeds.extend(role.is_output().then_some(register)));
         for successor in block.terminator.successors() {
             let parameters = routine.blocks[successor].parameters.iter();
             match &block.terminator {
@@ -100,6 +100,5 @@ fn non_counters(routine: &Routine) -> Set<VReg> {
             }
         }
     }
-    graph.seeds.extend(unknown);
     graph.reach()
 }

@@ -8,7 +8,7 @@ use super::operands::Role;
 use super::registers::{PReg, RegClass, VReg};
 use crate::abi::{self, Field, Helper};
 use crate::ir::Comparison;
-use crate::support::{IdVec, Map};
+use crate::support::{IdSet, IdVec, Map};
 use crate::target::Registers;
 
 pub struct Builder {
@@ -18,6 +18,7 @@ pub struct Builder {
     count: usize,
     argument_area: u64,
     owns_first_word: bool,
+    lengths: IdSet<VReg>,
 }
 
 impl Builder {
@@ -29,6 +30,7 @@ impl Builder {
             count: 0,
             argument_area: 0,
             owns_first_word: false,
+            lengths: IdSet::default(),
         };
         builder.block();
         builder
@@ -42,6 +44,7 @@ impl Builder {
             registers: self.count,
             argument_area: self.argument_area,
             owns_first_word: self.owns_first_word,
+            lengths: self.lengths,
         }
     }
 
@@ -167,6 +170,13 @@ impl Builder {
 
     pub fn load(&mut self, address: Address<VReg>) -> VReg {
         self.load_part(address, Width::Word)
+    }
+
+    /// Of an array, or of a string: one that grows in place has a new register afterwards.
+    pub fn length(&mut self, container: VReg) -> VReg {
+        let length = self.load(Address::at(container, crate::abi::cell::LENGTH));
+        self.lengths.insert(length);
+        length
     }
 
     pub fn store(&mut self, address: Address<VReg>, value: impl Into<Operand<VReg>>) {

@@ -1,4 +1,4 @@
-//! Moves arithmetic that does not change out of innermost loops, while registers last.
+//! Moves the arithmetic and the lengths that do not change out of innermost loops, while registers last.
 //!
 //! Assumes a tidy routine, and keeps it so. Only what cannot trap is moved, since the loop may end at once.
 //!
@@ -8,13 +8,14 @@
 //! ```
 
 use super::ir::{Address, Base, Block, BlockId, Instruction, Routine, Symbol, Terminator};
+use super::operands::Role;
 use super::registers::{RegClass, VReg};
 use super::tidy::predecessors;
-use crate::support::{Id, IdVec, Set};
+use crate::support::{Id, IdSet, IdVec, Set};
 use crate::target::Registers;
 
 /// Left for the values that a loop computes as it goes.
-const WORKING_REGISTERS: usize = 4;
+const WORKING_REGISTERS: usize = 3;
 
 pub fn hoist_invariants(routine: &mut Routine, registers: &Registers) {
     let predecessors = predecessors(&routine.blocks);
@@ -27,7 +28,7 @@ pub fn hoist_invariants(routine: &mut Routine, registers: &Registers) {
             predecessors[header].iter().copied().filter(|&from| from < header).collect();
         if let (true, [entry]) = (is_innermost, &entries[..]) {
             let body: Vec<BlockId> = (header.index()..=last.index()).map(BlockId::from_index).collect();
-            let hoisted = take_invariants(&mut routine.blocks, &body, registers);
+            let hoisted = take_invariants(&mut routine.blocks, &routine.lengths, &body, registers);
             routine.blocks[*entry].instructions.extend(hoisted);
         }
     }
@@ -35,6 +36,7 @@ pub fn hoist_invariants(routine: &mut Routine, registers: &Registers) {
 
 fn take_invariants(
     blocks: &mut IdVec<BlockId, Block<VReg>>,
+    lengths: &IdSet<VReg>,
     body: &[BlockId],
     registers: &Registers,
 ) -> Vec<Instruction<VReg>> {
@@ -45,14 +47,11 @@ fn take_invariants(
     let (mut inside, mut used) = (Set::default(), Set::default());
     for block in body.iter().map(|&id| &blocks[id]) {
         inside.extend(block.parameters.iter().copied());
-        for instruction in &block.instructions {
-            instruction.map(&mut |register, role| {
-                if role.is_output() { &mut inside } else { &mut used }.insert(register)
-            });
-        }
-        block.terminator.map(&mut |register, role| {
+        let note = &mut |register, role: Role| {
             if role.is_output() { &mut inside } else { &mut used }.insert(register)
-        });
+        };
+        block.instructions.iter().for_each(|instruction| _ = instruction.map(note));
+        block.terminator.map(note);
     }
     let mut spare =
         [(RegClass::Int, registers.integers), (RegClass::Float, registers.floats)].map(|(class, all)| {
@@ -67,7 +66,7 @@ fn take_invariants(
             continue;
         }
         hoisted.extend(blocks[id].instructions.extract_if(.., |instruction| {
-            let Some(result) = movable_result(instruction) else { return false };
+            let Some(result) = movable_result(instruction, lengths) else { return false };
             let spare = &mut spare[usize::from(result.class() == RegClass::Float)];
             let mut moves = *spare > 0;
             instruction.map(&mut |register, role| moves &= role.is_output() || !inside.contains(&register));
@@ -87,7 +86,7 @@ fn calls(block: &Block<VReg>) -> bool {
 }
 
 /// An integer constant stays: it is as cheap as a copy.
-fn movable_result(instruction: &Instruction<VReg>) -> Option<VReg> {
+fn movable_result(instruction: &Instruction<VReg>, lengths: &IdSet<VReg>) -> Option<VReg> {
     match *instruction {
         Instruction::Binary { to, .. }
         | Instruction::Float { to, .. }
@@ -95,6 +94,7 @@ fn movable_result(instruction: &Instruction<VReg>) -> Option<VReg> {
         | Instruction::Load { to, address: Address { base: Base::Symbol(Symbol::Data(_)), .. }, .. } => {
             Some(to)
         }
+        Instruction::Load { to, .. } => lengths.contains(to).then_some(to),
         _ => None,
     }
 }

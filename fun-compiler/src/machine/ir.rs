@@ -9,7 +9,7 @@
 use super::registers::{PReg, VReg};
 use crate::abi::{Field, Helper, Trap};
 use crate::ir::{Comparison, SiteId};
-use crate::support::{IdVec, id};
+use crate::support::{IdSet, IdVec, id};
 
 id! {
     /// A routine of the module.
@@ -35,6 +35,8 @@ pub struct Routine {
     pub argument_area: u64,
     /// Whether the first word of its frame is set aside for a value that it owns throughout.
     pub owns_first_word: bool,
+    /// The registers that are loaded from a word which stays the same while its cell lives.
+    pub lengths: IdSet<VReg>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -303,6 +305,7 @@ pub enum Width {
     U8,
     U16,
     I32,
+    U32,
     Word,
 }
 

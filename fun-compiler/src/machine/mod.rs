@@ -14,6 +14,7 @@ mod operands;
 mod plan;
 mod registers;
 mod select;
+mod sink;
 mod stack;
 mod support;
 mod tidy;
@@ -50,6 +51,9 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
         }
         if options.runs(Pass::Invariants) {
             invariants::hoist_invariants(routine, isa.registers());
+        }
+        if options.runs(Pass::Sink) {
+            sink::sink_steps(routine);
         }
     }
     // Checks keep their values alive, so the needless ones go before registers are allocated.

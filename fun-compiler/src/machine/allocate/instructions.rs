@@ -25,7 +25,8 @@ impl Allocator<'_> {
         let (mut registers, mut busy) = self.load_inputs(&inputs, constraints);
         let output = operands.iter().find(|operand| operand.1 == Role::Output).map(|operand| operand.0);
         if !is_early {
-            inputs.iter().for_each(|&input| self.forget_if_dead(input));
+            let unlisted = inputs.iter().filter(|&&input| !operands.contains(&(input, Role::Owned)));
+            unlisted.for_each(|&input| self.forget_if_dead(input));
         }
         let output = output.map(|output| {
             let register = match constraints.output {

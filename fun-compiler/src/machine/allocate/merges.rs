@@ -25,7 +25,7 @@ impl<'a> Allocator<'a> {
             .expect("allocate: a block is reached");
         self.places = first.clone();
         self.places.retain(|value| facts.live_in.contains(value));
-        self.place_parameters(first, self.arguments(*from));
+        self.place_parameters(first, self.arguments(*from), &hot);
 
         let passed = |path: &(BlockId, Places), value: VReg| self.passed_as(value, path.0);
         let (mut unsaved, mut saved) = (Vec::new(), Vec::new());
@@ -51,16 +51,22 @@ impl<'a> Allocator<'a> {
         self.slots = self.slots.max(self.places.top());
     }
 
-    /// Each takes the place of its argument on one path, if that is not needed any more.
-    fn place_parameters(&mut self, path: &Places, arguments: &[VReg]) {
+    /// Each takes the register that most `paths` have its argument in, or else its slot on `path`, if that is free.
+    fn place_parameters(&mut self, path: &Places, arguments: &[VReg], paths: &[&(BlockId, Places)]) {
         let parameters = &self.routine.blocks[self.block].parameters;
         let is_loop = self.survey.blocks[self.block].heads.is_some();
         let mut others = Vec::new();
-        for (&parameter, &argument) in parameters.iter().zip(arguments) {
-            match (path.register(argument), path.slot(argument)) {
-                (Some(register), _) if self.places.holder(register).is_none() => {
-                    self.hold(parameter, register)
-                }
+        for (index, (&parameter, &argument)) in parameters.iter().zip(arguments).enumerate() {
+            let mut votes = [0; PReg::COUNT];
+            let offered =
+                paths.iter().filter_map(|(from, places)| places.register(self.arguments(*from)[index]));
+            let free = offered.filter(|&register| self.places.holder(register).is_none());
+            let commonest = free.rev().max_by_key(|register| {
+                votes[register.index()] += 1;
+                votes[register.index()]
+            });
+            match (commonest, path.slot(argument)) {
+                (Some(register), _) => self.hold(parameter, register),
                 (None, Some(slot)) if self.places.is_free(slot) && !is_loop => {
                     self.places.assign_slot(parameter, Some(slot));
                 }

@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::abi::{Field, Helper};
 use crate::core_s::{Program, Step};
 use crate::ir::{Primitive, SiteId, TypeId, Var};
-use crate::machine::ir::{Address, Binary, Instruction, Operand, Unary, Width};
+use crate::machine::ir::{Address, Instruction, Operand, Unary, Width};
 use crate::machine::plan::{Routines, walk};
 use crate::machine::registers::{RegClass, VReg};
 use crate::support::{IdSet, Set};
@@ -47,11 +47,7 @@ impl Lowering<'_, '_> {
         let (address, width) = self.slice_element(primitive, arguments, site);
         let class = if primitive == Primitive::GetF64 { RegClass::Float } else { RegClass::Int };
         let value = self.code.load_as(class, address, width);
-        match primitive {
-            Primitive::GetU32 => self.code.binary(Binary::And, value, i64::from(u32::MAX)),
-            Primitive::GetF32 => self.code.unary(Unary::FloatFromSingle, value),
-            _ => value,
-        }
+        if primitive == Primitive::GetF32 { self.code.unary(Unary::FloatFromSingle, value) } else { value }
     }
 
     pub(super) fn write_slice(&mut self, primitive: Primitive, arguments: &[Var], site: Option<SiteId>) {
@@ -94,11 +90,8 @@ impl Lowering<'_, '_> {
     ) -> (Address<VReg>, Width) {
         let (width, shift) = match primitive {
             Primitive::GetU8 | Primitive::Set8 => (Width::U8, 0),
-            Primitive::GetI32
-            | Primitive::GetU32
-            | Primitive::GetF32
-            | Primitive::Set32
-            | Primitive::SetF32 => (Width::I32, 2),
+            Primitive::GetU32 => (Width::U32, 2),
+            Primitive::GetI32 | Primitive::GetF32 | Primitive::Set32 | Primitive::SetF32 => (Width::I32, 2),
             _ => (Width::Word, 3),
         };
         let [address, length, index] = [0, 1, 2].map(|position| self.register(arguments[position]));

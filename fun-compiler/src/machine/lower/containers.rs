@@ -66,10 +66,7 @@ impl Lowering<'_, '_> {
     pub(super) fn length(&mut self, container: Var) -> VReg {
         let container = self.register(container);
         let (primitive, operands) = (Primitive::ArrayLength, [Some(container.into()), None]);
-        let result = self
-            .facts
-            .result_of(primitive, operands)
-            .unwrap_or_else(|| self.code.load(Address::at(container, cell::LENGTH)));
+        let result = self.facts.result_of(primitive, operands).unwrap_or_else(|| self.code.length(container));
         self.facts.add(Fact::Computed { primitive, operands, result });
         result
     }

@@ -1,6 +1,7 @@
 //! What the path being lowered has lately computed and checked, so that it need not do so again.
 //!
-//! A call or a join point forgets it all: a value kept across a call would only be spilled.
+//! A call forgets it all: a value kept across a call would only be spilled. A join point keeps what is known
+//! of lengths where it is defined.
 
 use crate::ir::Primitive;
 use crate::machine::ir::Operand;
@@ -32,6 +33,13 @@ impl Facts {
         }
         self.0.push(fact);
         true
+    }
+
+    pub fn of_lengths(&self) -> Self {
+        let is_kept = |fact: &&Fact| {
+            matches!(fact, Fact::Computed { primitive: Primitive::ArrayLength, .. } | Fact::InBounds { .. })
+        };
+        Self(self.0.iter().filter(is_kept).copied().collect())
     }
 
     pub fn result_of(&self, wanted: Primitive, given: [Option<Operand<VReg>>; 2]) -> Option<VReg> {

@@ -218,6 +218,7 @@ struct Join {
     cells: Rc<Ownership>,
     /// How it holds each parameter.
     holds: Vec<Hold>,
+    facts: Facts,
 }
 
 impl<'a, 's> Lowering<'a, 's> {

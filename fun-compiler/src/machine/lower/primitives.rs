@@ -171,7 +171,14 @@ impl Lowering<'_, '_> {
     }
 
     fn float(&mut self, operation: FloatBinary, arguments: &[Var]) -> VReg {
-        let (left, right) = (self.register(arguments[0]), self.register(arguments[1]));
+        // Doubling is exact either way, and adding takes less time.
+        let (operation, left, right) = match (operation, self.value(arguments[0]), self.value(arguments[1])) {
+            (FloatBinary::Multiply, Value::Float(2.0), Value::Register(value))
+            | (FloatBinary::Multiply, Value::Register(value), Value::Float(2.0)) => {
+                (FloatBinary::Add, value, value)
+            }
+            _ => (operation, self.register(arguments[0]), self.register(arguments[1])),
+        };
         self.code.define(RegClass::Float, |to| Instruction::Float { operation, to, left, right })
     }
 

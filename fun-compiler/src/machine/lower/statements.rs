@@ -1,6 +1,6 @@
 //! The walk over a routine's statements: steps, tests and join points.
 
-use super::facts::{Fact, Facts};
+use super::facts::Fact;
 use super::ownership::Hold;
 use super::{Join, Lowering, Value};
 use crate::abi::{Field, cell};
@@ -24,9 +24,9 @@ impl<'a> Lowering<'a, '_> {
         self.settle_what_is_certain();
         self.end(&statement.end);
         for (definition, parameters) in joins.into_iter().rev() {
-            let Join { block, cells, holds } = self.joins[&definition.id].clone();
+            let Join { block, cells, holds, facts } = self.joins[&definition.id].clone();
             self.code.switch_to(block);
-            (self.cells, self.facts) = (Rc::unwrap_or_clone(cells), Facts::default());
+            (self.cells, self.facts) = (Rc::unwrap_or_clone(cells), facts);
             for ((&var, register), hold) in definition.parameters.iter().zip(parameters).zip(holds) {
                 self.bind_as(var, register, hold);
             }
@@ -155,7 +155,10 @@ impl<'a> Lowering<'a, '_> {
                 definition.parameters.iter().map(|&var| self.fresh_for(var)).collect();
             let holds = definition.parameters.iter().map(|&var| self.hold_of_join_parameter(var)).collect();
             let block = self.code.block_with(parameters.clone());
-            self.joins.insert(definition.id, Join { block, cells: cells.clone(), holds });
+            self.joins.insert(
+                definition.id,
+                Join { block, cells: cells.clone(), holds, facts: self.facts.of_lengths() },
+            );
             (definition, parameters)
         });
         declared.collect()
@@ -176,7 +179,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn jump(&mut self, join: DefId, arguments: &[Var]) {
-        let Join { block, cells, holds } = self.joins[&join].clone();
+        let Join { block, cells, holds, .. } = self.joins[&join].clone();
         self.settle();
         for (&var, hold) in arguments.iter().zip(holds) {
             if hold == Hold::Owned { self.give(var) } else { self.drop(var) }

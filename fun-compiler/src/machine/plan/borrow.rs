@@ -83,6 +83,7 @@ pub fn infer(program: &Program, layout: &Layout, routines: &Routines, loops: &Lo
             outlooks,
             origins,
             copies,
+            shared: IdSet::default(),
             joins,
             facts: &mut facts,
         };
@@ -167,6 +168,8 @@ struct Analysis<'a> {
     outlooks: Outlooks,
     origins: Map<Var, Origin>,
     copies: IdSet<Var>,
+    /// The copies, what is read from a `Ref` or an array, and the parameters of join points that are given such.
+    shared: IdSet<Var>,
     joins: Map<DefId, &'a Definition>,
     facts: &'a mut Facts,
 }
@@ -212,6 +215,10 @@ impl<'a> Analysis<'a> {
                             copies.iter().map(|&(copy, original)| (copy, Origin::Variable(original))),
                         );
                         self.copies.extend(copies.iter().map(|copy| copy.0));
+                        self.shared.extend(copies.iter().map(|copy| copy.0));
+                    }
+                    Step::Primitive { var, primitive: Primitive::GetRef | Primitive::GetElement, .. } => {
+                        self.shared.insert(*var);
                     }
                     Step::Join { environment, definitions } => definitions.iter().for_each(|join| {
                         self.joins.insert(join.id, join);
@@ -242,6 +249,11 @@ impl<'a> Analysis<'a> {
             let join: &Definition = self.joins[&id];
             for &parameter in &join.parameters {
                 let arguments = passed.get(&parameter).filter(|_| self.is_counted(parameter));
+                if arguments
+                    .is_some_and(|arguments| arguments.iter().any(|&argument| self.is_shared(argument)))
+                {
+                    self.shared.insert(parameter);
+                }
                 if let Some(anchor) =
                     arguments.and_then(|arguments| self.anchor(parameter, arguments, environments[&id]))
                 {
@@ -277,6 +289,10 @@ impl<'a> Analysis<'a> {
             if let Origin::Variable(var) = origin { self.origins.get(var).copied() } else { None }
         };
         std::iter::successors(Some(Origin::Variable(var)), next).take(MOST_STEPS)
+    }
+
+    fn is_shared(&self, var: Var) -> bool {
+        self.ancestors(var).any(|origin| matches!(origin, Origin::Variable(var) if self.shared.contains(var)))
     }
 
     fn root(&self, var: Var) -> Option<Input> {
@@ -371,10 +387,7 @@ impl<'a> Analysis<'a> {
                 continue;
             }
             let (root, supplier, is_copy) = (self.root(var), self.supplier(var), self.copies.contains(var));
-            let stays_in_use = matches!(root, Some(Input::Receiver(_)))
-                || self
-                    .ancestors(var)
-                    .any(|origin| matches!(origin, Origin::Variable(var) if self.copies.contains(var)));
+            let stays_in_use = matches!(root, Some(Input::Receiver(_))) || self.is_shared(var);
             let Facts { owned, wanted, read, reused, given_others, repeated, .. } = &mut *self.facts;
             wanted.seeds.extend(stays_in_use.then_some(input));
             if let Some(root) = root {

@@ -145,7 +145,7 @@ impl Risc for Aarch64 {
         let scale = match width {
             Width::U8 => 0,
             Width::U16 => 1,
-            Width::I32 => 2,
+            Width::I32 | Width::U32 => 2,
             Width::Word => 3,
         };
         let base = Self::name(base);
@@ -165,10 +165,10 @@ impl Risc for Aarch64 {
             (Access::Load, Width::U8) => ("ldrb", width),
             (Access::Load, Width::U16) => ("ldrh", width),
             (Access::Load, Width::I32) => ("ldrsw", Width::Word),
-            (Access::Load, Width::Word) => ("ldr", width),
+            (Access::Load, Width::U32 | Width::Word) => ("ldr", width),
             (Access::Store, Width::U8) => ("strb", width),
             (Access::Store, Width::U16) => ("strh", width),
-            (Access::Store, Width::I32 | Width::Word) => ("str", width),
+            (Access::Store, Width::I32 | Width::U32 | Width::Word) => ("str", width),
         };
         out.line(format_args!("{mnemonic} {}, {memory}", Part(register, part)));
     }

@@ -160,6 +160,7 @@ impl Risc for Riscv64 {
             Width::U8 => ["lbu", "sb"],
             Width::U16 => ["lhu", "sh"],
             Width::I32 => ["lw", "sw"],
+            Width::U32 => ["lwu", "sw"],
             Width::Word if is_float(register) => ["fld", "fsd"],
             Width::Word => ["ld", "sd"],
         };

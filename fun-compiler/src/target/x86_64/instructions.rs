@@ -41,6 +41,7 @@ pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
             let (mnemonic, part) = match width {
                 Width::U8 => ("movzbl", Width::I32),
                 Width::U16 => ("movzwl", Width::I32),
+                Width::U32 => ("mov", width),
                 Width::I32 => ("movslq", Width::Word),
                 Width::Word => (if is_float(to) { "movsd" } else { "mov" }, Width::Word),
             };
@@ -270,7 +271,7 @@ fn store(out: &mut Writer, value: Operand<Location>, address: Address<Location>,
         (Operand::Register(register), _) if is_float(register) => "sd",
         (_, Width::U8) => "b",
         (_, Width::U16) => "w",
-        (_, Width::I32) => "l",
+        (_, Width::I32 | Width::U32) => "l",
         (_, Width::Word) => "q",
     };
     let value = if let Operand::Register(register) = value {

@@ -30,11 +30,11 @@ impl Display for Part {
         match (LEGACY.get(number), self.1) {
             (Some(name), Width::U8) => write!(f, "%{}l", name.trim_end_matches('x')),
             (Some(name), Width::U16) => write!(f, "%{name}"),
-            (Some(name), Width::I32) => write!(f, "%e{name}"),
+            (Some(name), Width::I32 | Width::U32) => write!(f, "%e{name}"),
             (Some(name), Width::Word) => write!(f, "%r{name}"),
             (None, Width::U8) => write!(f, "%r{number}b"),
             (None, Width::U16) => write!(f, "%r{number}w"),
-            (None, Width::I32) => write!(f, "%r{number}d"),
+            (None, Width::I32 | Width::U32) => write!(f, "%r{number}d"),
             (None, Width::Word) => write!(f, "%r{number}"),
         }
     }
