@@ -47,6 +47,21 @@ fn assert_says(outcome: &Outcome, status: i32, words: &[&str]) {
 }
 
 #[test]
+fn a_limited_address_space_gives_the_result_or_a_trap() {
+    // Just above a power of two, a stack that is halved until it fits would leave nothing.
+    for mebibytes in [80, 100, 145, 160, 290, 300, 545, 1055, 1070, 1310, 1400] {
+        let mut shell = Command::new("sh");
+        shell.arg("-c").arg(format!("ulimit -v {} && exec \"$0\" run - 2000000", mebibytes << 10));
+        let outcome = execute(shell.arg(fun().get_program()), LIST.as_bytes());
+        let is_trap = ["error: out of memory", "error: stack overflow"]
+            .iter()
+            .any(|words| outcome.err.starts_with(words));
+        let status = if is_trap && mebibytes < 200 { 101 } else { 0 };
+        assert_eq!(outcome.status.code(), Some(status), "{mebibytes} MiB: {outcome:?}");
+    }
+}
+
+#[test]
 fn check_is_silent_on_a_good_program() {
     assert_is(&with_input("check -", DIVIDE), 0, "", "");
 }

@@ -5,6 +5,8 @@ use std::thread;
 
 const LARGEST_STACK: usize = 1 << 30;
 const SMALLEST_STACK: usize = 16 << 20;
+/// What the stack must leave of a limited address space. The C library wants half of it for a new thread's heap.
+const LEAST_HEAP: usize = 256 << 20;
 
 /// Runs `work` on a thread with a large stack, whose pages are only taken as they are used.
 /// Deep trees must be dropped inside `work` too.
@@ -15,6 +17,9 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         work.expect("the work is started once")()
     };
     let mut bytes = LARGEST_STACK;
+    while bytes >= SMALLEST_STACK && !has_room(bytes + LEAST_HEAP) {
+        bytes /= 2;
+    }
     while bytes >= SMALLEST_STACK {
         let outcome = thread::scope(|scope| {
             let builder = thread::Builder::new().name("fun-compiler".into()).stack_size(bytes);
@@ -28,6 +33,10 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
     // The system gives us no thread, so the caller's stack has to do.
     run()
+}
+
+fn has_room(bytes: usize) -> bool {
+    std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok()
 }
 
 /// Owns a deep tree, and drops it on a large stack wherever the owner is dropped.
