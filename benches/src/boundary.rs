@@ -49,6 +49,12 @@ pub const PROBES: &[Probe] = &[
         rust: |input| input.calls_to_c(rust::leaf),
     },
     Probe {
+        name: "least_with_heap",
+        unit: "call",
+        fun: |input| input.calls(fun::one_cell),
+        rust: |input| input.calls_to_c(rust::leaf),
+    },
+    Probe {
         name: "export_with_heap",
         unit: "call",
         fun: |input| input.calls(fun::small_tree),

@@ -36,6 +36,22 @@ pub fn switch(name: &str) -> bool {
     env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0")
 }
 
+/// Whether rustc is told to keep frame pointers. Cargo runs the script again when its flags change.
+pub fn forces_frame_pointers() -> bool {
+    has_frame_pointers(&env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default())
+}
+
+fn has_frame_pointers(flags: &str) -> bool {
+    let last = flags.replace('_', "-").rsplit('\x1f').find_map(|flag| {
+        let value = flag
+            .trim_start_matches("-C")
+            .trim_start_matches("--codegen=")
+            .strip_prefix("force-frame-pointers")?;
+        Some(!matches!(value, "=n" | "=no" | "=off" | "=false"))
+    });
+    last.unwrap_or(false)
+}
+
 fn tell(key: &str, value: &str) {
     println!("cargo:{key}={}", on_one_line(value));
 }
@@ -46,6 +62,14 @@ fn on_one_line(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_last_flag_decides_on_frame_pointers() {
+        let has = |flags: &str| super::has_frame_pointers(&flags.replace(' ', "\x1f"));
+        assert!(has("-C force-frame-pointers=yes -g") && has("-Cforce_frame_pointers"));
+        assert!(has("-Cforce-frame-pointers=no --codegen=force-frame-pointers=on"));
+        assert!(!has("") && !has("-Cforce-frame-pointers -C force-frame-pointers=off"));
+    }
+
     #[test]
     fn text_cannot_start_a_line() {
         assert_eq!(super::on_one_line("a\r\ncargo:rustc-cfg=b\0"), "a  cargo:rustc-cfg=b ");

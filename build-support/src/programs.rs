@@ -73,6 +73,7 @@ fn librarian(build: &Build, target: Target, folder: &Path) -> Result<Librarian, 
     let mut options = Options::default();
     options.target = target;
     options.optimize = build.optimize;
+    options.frame_pointers = cargo::forces_frame_pointers();
     options.check_heap = cargo::switch("FUN_CHECK_HEAP");
     Librarian::new(folder, options)
 }

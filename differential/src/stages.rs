@@ -124,12 +124,14 @@ fn variants(seed: u64, target: Target) -> [(String, Options, Vec<bool>); 3] {
     unoptimised.optimize = false;
     partial.skip = Pass::ALL.iter().copied().filter(|_| random.u8(..3) == 0).collect();
     partial.naive_translation = random.u8(..4) == 0;
+    partial.frame_pointers = seed.is_multiple_of(2);
     let skipped: Vec<_> = partial.skip.iter().map(|pass| pass.name()).collect();
     let naive = if partial.naive_translation { " --naive-translation" } else { "" };
+    let linked = if partial.frame_pointers { " with frame pointers" } else { "" };
     [
         ("-O0".to_owned(), unoptimised, vec![random.bool()]),
         ("optimised".to_owned(), options(target), vec![false, true]),
-        (format!("without [{}]{naive}", skipped.join(",")), partial, vec![random.bool()]),
+        (format!("without [{}]{naive}{linked}", skipped.join(",")), partial, vec![random.bool()]),
     ]
 }
 

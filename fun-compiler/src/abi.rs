@@ -114,10 +114,11 @@ numbered! {
         Base,
         /// The value on its way to a label in a frame.
         Payload,
-        /// The stack pointer, the code and the return address with which to go on after unwinding.
+        /// The stack pointer, the code, the return address and any frame pointer with which to go on after unwinding.
         ResumeStack,
         ResumeCode,
         ResumeLink,
+        ResumeFrame,
         /// The `Lazy`s being forced.
         Forcing,
         /// In a program that calls back: a place on the thread's own stack, below which all is free.
@@ -135,7 +136,7 @@ numbered! {
     /// The runtime's functions, each `extern "C" fn(context, a: u64, b: u64, c: u64) -> u64`.
     /// None unwinds. One that *can fail* then sets [`Field::Trap`] and returns 0. Floats travel as their
     /// bits. A helper borrows the strings it is given, and a string that it returns comes with a reference.
-    /// All but `Prepare` run on the runtime's stack, in its slack.
+    /// All but `Prepare` are called on the runtime's stack, and may use its slack.
     Helper {
         /// `(need)`; can fail. Called on the caller's stack when `Prepared < need`. It sets `StackTop`,
         /// `StackLimit` and `Arguments` so that the area holds `need` bytes, and so that `need` bytes and

@@ -1,6 +1,6 @@
 //! What the caller can choose about a compilation.
 
-use crate::target::Target;
+use crate::target::{Isa, Target};
 
 /// How to compile a program. Start from `Options::default()` and set what differs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +20,8 @@ pub struct Options {
     pub naive_translation: bool,
     /// What the symbols of the exports start with.
     pub symbol_prefix: String,
+    /// Links every frame through the frame pointer, for profilers such as `perf record -g`.
+    pub frame_pointers: bool,
     /// The optimisations to leave out.
     #[doc(hidden)]
     pub skip: Vec<Pass>,
@@ -35,12 +37,17 @@ impl Default for Options {
             verify: false,
             naive_translation: false,
             symbol_prefix: "fun".to_owned(),
+            frame_pointers: false,
             skip: Vec::new(),
         }
     }
 }
 
 impl Options {
+    pub(crate) fn isa(&self) -> &'static dyn Isa {
+        self.target.isa(self.frame_pointers)
+    }
+
     pub(crate) fn runs(&self, pass: Pass) -> bool {
         self.optimize && !self.skip.contains(&pass)
     }

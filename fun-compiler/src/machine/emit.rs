@@ -4,11 +4,13 @@ use super::allocate::{Allocated, AllocatedBlock, Step};
 use super::frame_table::CACHE_ENTRIES;
 use super::gate::Gate;
 use super::ir::{
-    BlockId, Call, Callee, Data, DataId, Instruction, Location, RoutineId, Support, Symbol, Terminator, Word,
+    BlockId, Call, Callee, Data, DataId, Instruction, Leave, Location, RoutineId, Support, Symbol,
+    Terminator, Word,
 };
 use super::writer::Writer;
-use crate::support::{Id, IdVec};
+use crate::support::{Id, IdVec, Map};
 use crate::target::Isa;
+use std::cell::Cell;
 use std::fmt::Write;
 
 /// A gate is no longer than this many instructions of the machine IR can be.
@@ -28,18 +30,9 @@ pub fn emit(
     out.line(".text");
     out.line(".p2align 6");
     out.label(Symbol::Code);
+    let gates: Map<RoutineId, &Gate> = gates.iter().map(|gate| (gate.routine, gate)).collect();
     for (id, routine) in routines.iter().skip(if has_support { 0 } else { Support::ALL.len() }) {
-        // Only letters and digits of a name reach the assembly.
-        let name: String =
-            routine.name.chars().map(|c| if c.is_alphanumeric() || c == '.' { c } else { '_' }).collect();
-        function(&mut out, &format!("\"fun.{name}.{}\"", id.0), |out| {
-            out.label(Symbol::Routine(id));
-            RoutineWriter::new(routine, id, isa).write(out);
-        });
-    }
-    for gate in gates {
-        out.line(format_args!(".globl {}", gate.symbol));
-        function(&mut out, &gate.symbol, |out| isa.gate(out, gate));
+        RoutineWriter::new(routine, id, gates.get(&id).copied(), isa).write(&mut out);
     }
 
     let (mut text, tables) = out.finish();
@@ -63,14 +56,19 @@ fn size(routine: &Allocated) -> usize {
         + MOST_COPIED_STEPS * routine.blocks.len()
 }
 
+/// What debuggers and profilers show. Only letters and digits of a name reach the assembly.
+fn symbol(routine: &Allocated, id: RoutineId) -> String {
+    let words = |part: &str| {
+        Vec::from_iter(part.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()))
+            .join("_")
+    };
+    format!("\"fun.{}.{}\"", Vec::from_iter(routine.name.split('.').map(words)).join("."), id.0)
+}
+
 fn function(out: &mut Writer, symbol: &str, write: impl FnOnce(&mut Writer)) {
-    out.line(".p2align 4");
     out.line(format_args!(".type {symbol}, %function"));
     out.label(symbol);
-    out.line(".cfi_startproc");
     write(out);
-    out.flush_cold_paths();
-    out.line(".cfi_endproc");
     out.line(format_args!(".size {symbol}, . - {symbol}"));
 }
 
@@ -95,13 +93,16 @@ const MOST_COPIED_STEPS: usize = 3;
 struct RoutineWriter<'a> {
     routine: &'a Allocated,
     id: RoutineId,
+    gate: Option<&'a Gate>,
+    /// A gate's way out is written at the first return, and the others jump to it.
+    has_returned: Cell<bool>,
     isa: &'a dyn Isa,
     /// Where a jump to each block really goes, past blocks that only jump on.
     destinations: IdVec<BlockId, BlockId>,
 }
 
 impl<'a> RoutineWriter<'a> {
-    fn new(routine: &'a Allocated, id: RoutineId, isa: &'a dyn Isa) -> Self {
+    fn new(routine: &'a Allocated, id: RoutineId, gate: Option<&'a Gate>, isa: &'a dyn Isa) -> Self {
         let mut destinations: IdVec<BlockId, BlockId> = routine.blocks.ids().collect();
         let only_jumps = |block: &AllocatedBlock| match block.terminator {
             Terminator::Jump { to, .. } if block.steps.is_empty() => Some(to),
@@ -117,14 +118,53 @@ impl<'a> RoutineWriter<'a> {
                 _ => {}
             }
         }
-        Self { routine, id, isa, destinations }
+        Self { routine, id, gate, has_returned: Cell::new(false), isa, destinations }
     }
 
     fn write(&self, out: &mut Writer) {
-        let blocks = &self.routine.blocks;
         out.frame = self.routine.frame.clone();
-        out.routine_size = size(self.routine);
-        self.isa.prologue(out);
+        out.routine_size = size(self.routine) + self.gate.map_or(0, |_| GATE_SIZE);
+        out.line(".p2align 4\n\t.cfi_startproc");
+        if let Some(gate) = self.gate {
+            out.line(format_args!(".globl {}", gate.symbol));
+            function(out, &gate.symbol, |out| {
+                self.saving_gate()
+                    .into_iter()
+                    .for_each(|gate| self.isa.enter_gate(out, gate, &self.failed()));
+            });
+        }
+        function(out, &symbol(self.routine, self.id), |out| {
+            out.label(Symbol::Routine(self.id));
+            if self.saving_gate().is_none() {
+                self.isa.prologue(out);
+            }
+            self.blocks(out);
+            out.flush_cold_paths();
+        });
+        out.line(".cfi_endproc");
+    }
+
+    fn saving_gate(&self) -> Option<&'a Gate> {
+        self.gate.filter(|gate| !gate.saved.is_empty())
+    }
+
+    fn failed(&self) -> String {
+        format!(".L{}_failed", self.id.0)
+    }
+
+    fn leave(&self, out: &mut Writer, how: Leave) {
+        let Some(gate) = self.saving_gate() else { return self.isa.leave(out, how) };
+        assert!(matches!(how, Leave::Return), "emit: an export only returns");
+        let label = format!(".L{}_return", self.id.0);
+        if self.has_returned.replace(true) {
+            return self.isa.jump(out, &label);
+        }
+        out.label(label);
+        self.isa.leave_gate(out, gate, &self.failed());
+    }
+
+    fn blocks(&self, out: &mut Writer) {
+        let blocks = &self.routine.blocks;
         let mut order: Vec<BlockId> = blocks.ids().filter(|&id| self.destinations[id] == id).collect();
         order.sort_by_key(|&id| blocks[id].is_cold);
         let mut is_loop_start: IdVec<BlockId, bool> = blocks.ids().map(|_| false).collect();
@@ -207,7 +247,7 @@ impl<'a> RoutineWriter<'a> {
                 self.call(out, call, &exits[1..]);
                 go_to(out, exits[0]);
             }
-            Terminator::Leave { how, .. } => isa.leave(out, how),
+            Terminator::Leave { how, .. } => self.leave(out, how),
             Terminator::ReturnScratch(value) => isa.return_scratch(out, value),
             Terminator::Trap(ref site) => {
                 let trap = out.cold(|out| isa.trap(out, site));

@@ -1,6 +1,6 @@
-//! The way in from Rust. An export is a *gate*, a few instructions of the target that save C's registers
-//! and change stacks as far as needed, and a routine that translates arguments and results. That
-//! routine's frame is the base of the stack, where traps land. See [`crate::abi`] for the convention.
+//! The way in from Rust. An export is a routine that translates arguments and results. In place of a prologue
+//! and a return it has a *gate*, a few instructions of the target that save C's registers and change stacks
+//! as far as needed. Its frame is the base of the stack, where traps land. See [`crate::abi`] for the convention.
 
 use super::allocate::Allocated;
 use super::builder::Builder;
@@ -9,7 +9,7 @@ use super::ir::{
     RoutineId, Terminator,
 };
 use super::registers::{PReg, RegClass, VReg};
-use super::stack::{Need, Needs, Uses};
+use super::stack::{Features, Need, Needs, Uses};
 use crate::abi::{self, Field};
 use crate::ir::{Entry, TypeId, Types};
 use crate::options::Options;
@@ -21,15 +21,20 @@ pub const TRAP_EXIT: usize = 1;
 /// What the target writes at an export's symbol.
 pub struct Gate {
     pub symbol: String,
-    /// It is called with C's arguments still in their registers, and returns C's results in theirs.
+    /// It starts with C's arguments still in their registers, and returns C's results in theirs.
     pub routine: RoutineId,
-    /// The registers that C expects back unchanged, and that the call may change.
+    /// The registers that C expects back unchanged, and that the call may change. If there are none, the
+    /// routine is a C function as it stands.
     pub saved: Vec<PReg>,
     /// Whether to load the context register, which is then among `saved`.
     pub uses_context: bool,
     /// If there, the routine runs on the runtime's stack, once [`abi::Helper::Prepare`] has made this
-    /// much room, with C's stack pointer in the word on top. If that fails the status is 1.
+    /// much room. If that fails the status is 1.
     pub reserve: Option<u64>,
+    /// Whether it sets [`Field::HostStack`] when it changes stacks.
+    pub calls_back: bool,
+    /// Whether it must set the frame pointer.
+    pub is_linked: bool,
 }
 
 impl Gate {
@@ -37,28 +42,24 @@ impl Gate {
         entry: &Entry,
         routine: RoutineId,
         allocated: &Allocated,
-        need: Need,
+        (need, features): (Need, Features),
         options: &Options,
     ) -> Self {
         let uses_context = need.uses != Uses::Nothing;
         let is_changed = |&register: &PReg| {
-            uses_context || need.changes.contains(register) || allocated.changes.contains(register)
+            uses_context
+                || options.frame_pointers
+                || need.changes.contains(register)
+                || allocated.changes.contains(register)
         };
         Self {
             symbol: abi::export_symbol(&options.symbol_prefix, &entry.name),
             routine,
-            saved: options
-                .target
-                .isa()
-                .registers()
-                .host
-                .preserved
-                .iter()
-                .copied()
-                .filter(is_changed)
-                .collect(),
+            saved: options.isa().registers().host.preserved.iter().copied().filter(is_changed).collect(),
             uses_context,
             reserve: (need.uses == Uses::Runtime).then_some(need.reserve),
+            calls_back: features.callbacks,
+            is_linked: options.frame_pointers,
         }
     }
 }
@@ -90,10 +91,6 @@ pub fn routine(
     if uses != Uses::Nothing {
         let base = code.address(Address::new(Base::Frame, 0));
         code.store(Address::field(Field::Base), base);
-    }
-    if needs.features.callbacks && uses == Uses::Runtime {
-        let host_stack = code.load(Address::new(Base::CallerFrame, 0));
-        code.store(Address::field(Field::HostStack), host_stack);
     }
     if needs.features.call_numbers && uses != Uses::Nothing {
         let begun = code.load(Address::field(Field::Calls));
@@ -132,7 +129,7 @@ pub fn routine(
     code.mark_cold(trapped);
     let status = code.constant(1);
     finish(code, None, status, uses_forcing);
-    builder.finish(format!("export.{}", entry.name), Convention::Fun)
+    builder.finish(format!("export.{}", entry.name), Convention::Export)
 }
 
 /// The first constructor without fields, as an immediate.

@@ -43,6 +43,8 @@ pub struct Routine {
 pub enum Convention {
     /// The caller saves everything, so a suspended routine has all its values in its own frame.
     Fun,
+    /// The same, but it is entered and left through a [`Gate`](super::Gate).
+    Export,
     /// The routine saves whatever it changes, and takes and returns one word in the scratch register.
     /// It is given at most this many integer registers, to keep that cheap.
     Preserving { registers: usize },

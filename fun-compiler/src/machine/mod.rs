@@ -39,7 +39,7 @@ struct Module {
 
 /// Position-independent GNU assembly for `program`.
 pub fn assemble(program: &axcut::Program, options: &Options) -> String {
-    let isa = options.target.isa();
+    let isa = options.isa();
     let Module { mut routines, data, entries } = lower::lower(program, options);
     for routine in routines.values_mut() {
         tidy::tidy(routine);
@@ -59,7 +59,7 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     // Checks keep their values alive, so the needless ones go before registers are allocated.
     let calls = stack::CallGraph::of(&routines);
     routines.values_mut().for_each(|routine| calls.remove_needless_checks(routine));
-    let allocate = |routine: &Routine| allocate::allocate(routine, isa);
+    let allocate = |routine: &Routine| allocate::allocate(routine, options);
     let mut allocated: IdVec<RoutineId, _> = routines.values().map(allocate).collect();
 
     // How an export is entered depends on the frames and registers of all that it can reach.
@@ -69,7 +69,7 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
             gate::routine(entry, &parameters, (target, &routines[target]), &needs, isa.registers());
         tidy::tidy(&mut routine);
         let id = allocated.push(allocate(&routine));
-        Gate::new(entry, id, &allocated[id], needs.of(target), options)
+        Gate::new(entry, id, &allocated[id], (needs.of(target), needs.features), options)
     });
     let gates: Vec<Gate> = gates.collect();
     emit::emit(&allocated, &gates, &data, calls.has_support(), isa)

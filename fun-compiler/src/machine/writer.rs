@@ -83,17 +83,20 @@ impl Writer {
         table
     }
 
-    /// Tells debuggers that the caller's frame is `bytes` above the address that lies on top of the
-    /// stack. `stack_pointer` is that register's number in DWARF.
-    pub fn frame_through_top(&mut self, stack_pointer: u8, bytes: i32) {
+    /// Tells debuggers that the caller's frame is `bytes` above the address that lies at `offset` on
+    /// the stack. `stack_pointer` is that register's number in DWARF.
+    pub fn frame_through_slot(&mut self, stack_pointer: u8, offset: i32, bytes: i32) {
         const DEF_CFA_EXPRESSION: u8 = 0x0f;
         const OP_DEREF: u8 = 0x06;
         const OP_CONST4U: u8 = 0x0c;
         const OP_PLUS: u8 = 0x22;
         const OP_BREG0: u8 = 0x70;
+        let add = |number: i32| match number {
+            0 => Vec::new(),
+            _ => [&[OP_CONST4U][..], &number.to_le_bytes(), &[OP_PLUS]].concat(),
+        };
         let expression =
-            [&[OP_BREG0 + stack_pointer, 0, OP_DEREF, OP_CONST4U][..], &bytes.to_le_bytes(), &[OP_PLUS]]
-                .concat();
+            [vec![OP_BREG0 + stack_pointer, 0], add(offset), vec![OP_DEREF], add(bytes)].concat();
         let encoded = [DEF_CFA_EXPRESSION, expression.len() as u8].into_iter().chain(expression);
         self.line(format_args!(
             ".cfi_escape {}",
@@ -119,7 +122,8 @@ impl Writer {
                 Location::Slot(offset) => offset,
                 Location::Register(register) => {
                     let index = self.registers.allocatable().position(|saved| saved == register);
-                    saved_offset(index.expect("emit: the trap routine saves every register"))
+                    let index = index.expect("emit: the trap routine saves every register");
+                    saved_offset(usize::from(self.frame.is_linked) + index)
                 }
             });
             self.frames.add(&return_address, &self.frame, offsets, Details::Trap(site.cause));

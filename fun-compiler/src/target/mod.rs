@@ -50,9 +50,10 @@ impl Target {
         known.map(|&(_, target)| target).ok_or_else(|| UnsupportedTarget { triple: triple.to_owned() })
     }
 
-    pub(crate) fn isa(self) -> &'static dyn Isa {
+    pub(crate) fn isa(self, frame_pointers: bool) -> &'static dyn Isa {
         match self {
-            Self::X86_64 => &x86_64::X86_64,
+            Self::X86_64 if frame_pointers => &x86_64::WITH_FRAME_POINTER,
+            Self::X86_64 => &x86_64::PLAIN,
             Self::Aarch64 => &aarch64::Aarch64,
             Self::Riscv64 => &riscv64::Riscv64,
         }
@@ -87,6 +88,8 @@ pub(crate) struct Registers {
     pub closure: PReg,
     /// Whether a call pushes its return address, instead of leaving it in a link register.
     pub call_pushes: bool,
+    /// In code with frame pointers, it is not among `integers`, and each frame saves it below the return address.
+    pub frame_pointer: PReg,
     pub host: HostConvention,
 }
 
@@ -141,7 +144,11 @@ pub(crate) trait Isa {
     /// The lines that a file starts with.
     fn directives(&self) -> &'static [&'static str];
 
-    fn gate(&self, out: &mut Writer, gate: &Gate);
+    /// What stands for the prologue of an export's routine. If the stack cannot be prepared, it goes to `failed`.
+    fn enter_gate(&self, out: &mut Writer, gate: &Gate, failed: &str);
+
+    /// What stands for that routine's return. It defines `failed`, where it is back on the caller's stack.
+    fn leave_gate(&self, out: &mut Writer, gate: &Gate, failed: &str);
 
     /// Makes the frame and saves its registers, leaving the scratch register alone if there are any.
     fn prologue(&self, out: &mut Writer);

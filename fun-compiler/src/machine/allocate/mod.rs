@@ -5,8 +5,8 @@
 //! shortage on its path, and only once, and it is loaded when it is needed. A path without a call touches no
 //! slot. Allocators that give each live range one place store on such paths too, and take longer.
 //!
-//! From the top, a frame holds the return address, the registers that a preserving routine saves, the
-//! slots, and a word of the routine's own if it has asked for one.
+//! From the top, a frame holds the return address, any frame pointer, the registers that a preserving routine
+//! saves, the slots, and a word of the routine's own if it has asked for one.
 
 mod instructions;
 mod merges;
@@ -19,6 +19,7 @@ use super::frame_table::label_offset;
 use super::ir::{Binary, BlockId, Convention, Instruction, Location, Operand, Routine, Terminator};
 use super::registers::{Constraints, PReg, PRegSet, VReg};
 use crate::abi::WORD;
+use crate::options::Options;
 use crate::support::{IdVec, Map};
 use crate::target::{Isa, Registers};
 
@@ -38,6 +39,8 @@ pub struct Frame {
     pub saved: Vec<(PReg, i32)>,
     /// Whether the routine calls anything, also on a cold path.
     pub calls: bool,
+    /// Whether it sets the frame pointer, which is then the first of `saved`.
+    pub is_linked: bool,
     pub owns_first_word: bool,
 }
 
@@ -61,13 +64,14 @@ pub fn saved_offset(index: usize) -> i32 {
     -WORD * (2 + index as i32)
 }
 
-pub fn allocate(routine: &Routine, isa: &dyn Isa) -> Allocated {
+pub fn allocate(routine: &Routine, options: &Options) -> Allocated {
+    let isa = options.isa();
     let mut allocator = Allocator {
         routine,
         isa,
         survey: &Survey::of(routine, isa),
         order: register_order(isa.registers(), routine.convention),
-        is_preserving: routine.convention != Convention::Fun,
+        is_preserving: matches!(routine.convention, Convention::Preserving { .. }),
         block: BlockId(0),
         position: 0,
         places: Places::new(),
@@ -83,7 +87,7 @@ pub fn allocate(routine: &Routine, isa: &dyn Isa) -> Allocated {
     };
     routine.blocks.ids().for_each(|id| allocator.block(id));
     let Allocator { done, slots, changes, .. } = allocator;
-    let frame = lay_out_frame(routine, usize::from(routine.owns_first_word) + slots, changes, isa);
+    let frame = lay_out_frame(routine, usize::from(routine.owns_first_word) + slots, changes, options);
     Allocated { name: routine.name.clone(), frame, blocks: done, changes }
 }
 
@@ -220,14 +224,15 @@ fn reserved_by(constraints: &Constraints) -> PRegSet {
     constraints.clobbers.union(named.collect())
 }
 
-fn lay_out_frame(routine: &Routine, slots: usize, changes: PRegSet, isa: &dyn Isa) -> Frame {
-    let is_preserving = routine.convention != Convention::Fun;
-    let saved: Vec<PReg> = isa
-        .registers()
-        .allocatable()
-        .filter(|&register| is_preserving && changes.contains(register))
-        .collect();
-    let (mut calls, mut words) = (false, slots + saved.len());
+fn lay_out_frame(routine: &Routine, slots: usize, changes: PRegSet, options: &Options) -> Frame {
+    let (isa, is_preserving) = (options.isa(), matches!(routine.convention, Convention::Preserving { .. }));
+    // An export's gate links its frame.
+    let is_linked = options.frame_pointers && routine.convention != Convention::Export;
+    let preserved =
+        isa.registers().allocatable().filter(|&register| is_preserving && changes.contains(register));
+    let saved: Vec<PReg> =
+        is_linked.then_some(isa.registers().frame_pointer).into_iter().chain(preserved).collect();
+    let (mut calls, mut words) = (is_linked, slots + saved.len());
     for block in routine.blocks.values() {
         calls |= block.instructions.iter().any(Instruction::may_call);
         calls |= matches!(block.terminator, Terminator::Call { .. } | Terminator::Trap(_));
@@ -244,6 +249,7 @@ fn lay_out_frame(routine: &Routine, slots: usize, changes: PRegSet, isa: &dyn Is
             .map(|(index, register)| (register, bytes + saved_offset(index)))
             .collect(),
         calls,
+        is_linked,
         owns_first_word: routine.owns_first_word,
     }
 }

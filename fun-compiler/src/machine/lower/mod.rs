@@ -44,8 +44,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Module {
-    let registers = options.target.isa().registers();
-    let mut routines: IdVec<RoutineId, Routine> = support::routines(registers).into();
+    let registers = options.isa().registers();
+    let mut routines: IdVec<RoutineId, Routine> = support::routines(registers, options.frame_pointers).into();
     let layout =
         Layout::of(&program.tables.types, &boundary::types_that_cross(program), &program.places.downward);
     let mut shared = Shared {
@@ -224,7 +224,7 @@ struct Join {
 impl<'a, 's> Lowering<'a, 's> {
     fn new(shared: &'s mut Shared<'a>, task: &Task<'a>) -> Self {
         Self {
-            code: Builder::new(shared.options.target.isa().registers()),
+            code: Builder::new(shared.options.isa().registers()),
             source: task.source,
             values: Map::default(),
             cells: Ownership::default(),

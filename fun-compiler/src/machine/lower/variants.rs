@@ -22,8 +22,9 @@ impl Shared<'_> {
             return routine;
         }
         let title = &self.program.tables.titles[definition];
+        let is_own = title.name.starts_with(&title.source);
         let routine = self.schedule(Task {
-            name: title.name.clone(),
+            name: if is_own { title.name.clone() } else { format!("{}.{}", title.source, title.name) },
             source: &title.source,
             parameters: self.parameters[&definition],
             body: self.bodies[&definition],

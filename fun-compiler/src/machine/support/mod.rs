@@ -12,7 +12,7 @@ use crate::target::Registers;
 const RELEASE_REGISTERS: usize = 5;
 
 /// In the order of [`Support::ALL`].
-pub fn routines(registers: &'static Registers) -> Vec<Routine> {
+pub fn routines(registers: &'static Registers, frame_pointers: bool) -> Vec<Routine> {
     let preserving = Convention::Preserving { registers: usize::MAX };
     let routines = Support::ALL.into_iter().map(|routine| {
         let (name, convention, write): (_, _, fn(&mut Builder)) = match routine {
@@ -23,7 +23,8 @@ pub fn routines(registers: &'static Registers) -> Vec<Routine> {
             Support::Refill => ("refill", preserving, heap::refill),
             Support::GrowStack => ("grow_stack", preserving, unwind::grow_stack),
             Support::Trap => ("trap", preserving, unwind::trap),
-            Support::Unwind => ("unwind", Convention::Fun, unwind::unwind),
+            Support::Unwind if frame_pointers => ("unwind", Convention::Fun, unwind::unwind::<true>),
+            Support::Unwind => ("unwind", Convention::Fun, unwind::unwind::<false>),
         };
         let mut code = Builder::new(registers);
         write(&mut code);

@@ -2,6 +2,7 @@
 
 use crate::abi::{self, Field, Helper};
 use crate::ir::Comparison::{Equal, Greater, Less, NotEqual};
+use crate::machine::allocate::saved_offset;
 use crate::machine::builder::{Builder, compare, compare_unsigned, is_cell};
 use crate::machine::frame_table as table;
 use crate::machine::gate::TRAP_EXIT;
@@ -42,7 +43,7 @@ pub fn trap(code: &mut Builder) {
 
 /// Releases what the frames own, from a given one up to a label's, and fills in the context's `Resume`
 /// fields. A label on the heap goes on as if the export's frame had just called it.
-pub fn unwind(code: &mut Builder) {
+pub fn unwind<const FRAME_POINTERS: bool>(code: &mut Builder) {
     let [first, label] = [(); 2].map(|()| code.fresh(RegClass::Int));
     code.receive(&[first, label], |code, parameters| code.push(Instruction::Parameters(parameters)));
     let (aimed, [target]) = code.join();
@@ -78,6 +79,11 @@ pub fn unwind(code: &mut Builder) {
     code.jump(walking, &[caller]);
 
     code.switch_to(arrived);
+    if FRAME_POINTERS {
+        // The last frame to be left has saved the one that goes on.
+        let pointer = code.load(Address::at(current, saved_offset(0)));
+        code.store(Address::field(Field::ResumeFrame), pointer);
+    }
     resume_at(code, label, current, return_address, entry);
 }
 

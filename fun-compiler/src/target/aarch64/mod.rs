@@ -27,6 +27,7 @@ impl Risc for Aarch64 {
         float_arguments: FLOATS.split_at(16).0,
         closure: integer(14),
         call_pushes: false,
+        frame_pointer: integer(29),
         host: HostConvention {
             arguments: numbered(RegClass::Int, &[(0, 5)]),
             results: [integer(0), integer(1)],
@@ -36,7 +37,6 @@ impl Risc for Aarch64 {
     const DIRECTIVES: &'static [&'static str] = &[];
     const CONTEXT: PReg = integer(28);
     const TEMPORARY: PReg = integer(16);
-    const FRAME: PReg = integer(29);
     const LINK: PReg = integer(30);
     const STACK: PReg = integer(31);
     /// In an instruction it has the stack pointer's number.

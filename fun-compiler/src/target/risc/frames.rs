@@ -12,6 +12,10 @@ pub fn prologue<M: Risc>(out: &mut Writer) {
     if out.frame.calls {
         describe::<M>(out, &saved[..1], bytes);
     }
+    if out.frame.is_linked {
+        describe::<M>(out, &saved[1..2], bytes);
+        M::immediate(out, Binary::Add, M::FRAME, M::STACK, (bytes - M::FRAME_BIAS).into());
+    }
 }
 
 pub fn leave<M: Risc>(out: &mut Writer, how: Leave) {
@@ -19,6 +23,9 @@ pub fn leave<M: Risc>(out: &mut Writer, how: Leave) {
     out.line(".cfi_remember_state");
     if let Leave::Resume = how {
         word::<M>(out, Access::Load, M::LINK, M::CONTEXT, Field::ResumeLink.offset());
+        if out.frame.is_linked {
+            word::<M>(out, Access::Load, M::FRAME, M::CONTEXT, Field::ResumeFrame.offset());
+        }
         word::<M>(out, Access::Load, M::TEMPORARY, M::CONTEXT, Field::ResumeStack.offset());
         M::copy_register(out, M::STACK, M::TEMPORARY);
         out.line(".cfi_def_cfa_offset 0");
@@ -27,6 +34,9 @@ pub fn leave<M: Risc>(out: &mut Writer, how: Leave) {
         resize::<M>(out, bytes, 0);
     }
     out.line(format_args!(".cfi_restore {}", M::name(M::LINK)));
+    if out.frame.is_linked {
+        out.line(format_args!(".cfi_restore {}", M::name(M::FRAME)));
+    }
     match how {
         Leave::Return => out.line("ret"),
         Leave::TailCall(callee) => transfer::<M>(out, callee, false),
@@ -53,40 +63,39 @@ pub fn transfer<M: Risc>(out: &mut Writer, callee: Callee, links: bool) {
 }
 
 /// Its frame is one that C would make, with the frame pointer set.
-pub fn gate<M: Risc>(out: &mut Writer, gate: &Gate) {
-    let routine = Callee::Routine(gate.routine);
-    if gate.saved.is_empty() {
-        return transfer::<M>(out, routine, false);
-    }
-    let (bytes, saved) = lay_out(&[&[M::LINK, M::FRAME], &gate.saved[..]].concat());
+pub fn enter_gate<M: Risc>(out: &mut Writer, gate: &Gate, failed: &str) {
+    let (bytes, saved) = gate_frame::<M>(gate);
     resize::<M>(out, 0, bytes);
     access_all::<M>(out, Access::Store, &saved);
     describe::<M>(out, &saved, bytes);
-    let height = i64::from(bytes - M::FRAME_BIAS);
-    M::immediate(out, Binary::Add, M::FRAME, M::STACK, height);
+    M::immediate(out, Binary::Add, M::FRAME, M::STACK, (bytes - M::FRAME_BIAS).into());
     out.line(format_args!(".cfi_def_cfa {}, {}", M::name(M::FRAME), M::FRAME_BIAS));
     if gate.uses_context {
         M::copy_register(out, M::CONTEXT, M::REGISTERS.host.arguments[0]);
     }
-
-    let (ready, done) = (out.fresh_label(), out.fresh_label());
     if let Some(reserve) = gate.reserve {
-        let prepare = out.cold(|out| prepare::<M>(out, reserve, &ready, &done));
+        let ready = out.fresh_label();
+        let prepare = out.cold(|out| prepare::<M>(out, reserve, &ready, failed));
         word::<M>(out, Access::Load, M::TEMPORARY, M::CONTEXT, Field::Prepared.offset());
         M::constant(out, M::SCRATCH, reserve as i64);
-        branch::<M>(out, is_below(M::TEMPORARY, M::SCRATCH), &prepare, IN_GATE);
+        branch::<M>(out, is_below(M::TEMPORARY, M::SCRATCH), &prepare, Distance::in_routine(out));
         out.label(ready);
+        if gate.calls_back {
+            M::copy_register(out, M::SCRATCH, M::STACK);
+            word::<M>(out, Access::Store, M::SCRATCH, M::CONTEXT, Field::HostStack.offset());
+        }
         word::<M>(out, Access::Load, M::TEMPORARY, M::CONTEXT, Field::StackTop.offset());
-        M::copy_register(out, M::SCRATCH, M::STACK);
-        M::immediate(out, Binary::Add, M::STACK, M::TEMPORARY, (-aligned(1)).into());
-        word::<M>(out, Access::Store, M::SCRATCH, M::STACK, 0);
+        M::copy_register(out, M::STACK, M::TEMPORARY);
     }
-    transfer::<M>(out, routine, true);
-    out.label(done);
-    if gate.reserve.is_some() {
-        M::immediate(out, Binary::Add, M::STACK, M::FRAME, -height);
+    if out.frame.bytes > 0 {
+        M::immediate(out, Binary::Add, M::STACK, M::STACK, (-out.frame.bytes).into());
     }
+}
 
+pub fn leave_gate<M: Risc>(out: &mut Writer, gate: &Gate, failed: &str) {
+    let (bytes, saved) = gate_frame::<M>(gate);
+    out.label(failed);
+    M::immediate(out, Binary::Add, M::STACK, M::FRAME, (M::FRAME_BIAS - bytes).into());
     out.line(format_args!(".cfi_remember_state\n\t.cfi_def_cfa {}, {bytes}", M::name(M::STACK)));
     access_all::<M>(out, Access::Load, &saved);
     saved.iter().for_each(|&(register, _)| out.line(format_args!(".cfi_restore {}", M::name(register))));
@@ -94,7 +103,9 @@ pub fn gate<M: Risc>(out: &mut Writer, gate: &Gate) {
     out.line("ret\n\t.cfi_restore_state");
 }
 
-const IN_GATE: Distance = Distance(1024);
+fn gate_frame<M: Risc>(gate: &Gate) -> (i32, Vec<(PReg, i32)>) {
+    lay_out(&[&[M::LINK, M::FRAME], &gate.saved[..]].concat())
+}
 
 /// Calls the helper that prepares the stack, keeping the export's arguments.
 fn prepare<M: Risc>(out: &mut Writer, reserve: u64, ready: &str, failed: &str) {
@@ -105,9 +116,14 @@ fn prepare<M: Risc>(out: &mut Writer, reserve: u64, ready: &str, failed: &str) {
     M::constant(out, host.arguments[1], reserve as i64);
     transfer::<M>(out, Callee::Helper(Helper::Prepare), true);
     access_all::<M>(out, Access::Load, &arguments);
-    branch::<M>(out, compare_to_zero(host.results[0], Comparison::NotEqual), ready, IN_GATE);
+    branch::<M>(
+        out,
+        compare_to_zero(host.results[0], Comparison::NotEqual),
+        ready,
+        Distance::in_routine(out),
+    );
     M::constant(out, host.results[1], 1);
-    M::go_to(out, failed, false, IN_GATE);
+    M::go_to(out, failed, false, Distance::in_routine(out));
 }
 
 fn go_indirectly<M: Risc>(out: &mut Writer, base: PReg, offset: i32, links: bool) {

@@ -59,8 +59,8 @@ pub trait Risc: Sized {
     const ZERO: PReg;
     const STACK: PReg;
     const LINK: PReg;
-    /// Only gates change it. It leads them, and debuggers, back to the caller's stack.
-    const FRAME: PReg;
+    /// It leads a gate, and debuggers, back to the caller's stack. Only linked frames change it meanwhile.
+    const FRAME: PReg = Self::REGISTERS.frame_pointer;
     /// How far below the top of its frame C expects the frame pointer to point.
     const FRAME_BIAS: i32;
     const UNREACHABLE: &'static str;
@@ -170,8 +170,12 @@ impl<M: Risc> Isa for M {
         M::DIRECTIVES
     }
 
-    fn gate(&self, out: &mut Writer, gate: &Gate) {
-        frames::gate::<M>(out, gate);
+    fn enter_gate(&self, out: &mut Writer, gate: &Gate, failed: &str) {
+        frames::enter_gate::<M>(out, gate, failed);
+    }
+
+    fn leave_gate(&self, out: &mut Writer, gate: &Gate, failed: &str) {
+        frames::leave_gate::<M>(out, gate, failed);
     }
 
     fn prologue(&self, out: &mut Writer) {

@@ -41,6 +41,7 @@ impl Risc for Riscv64 {
         float_arguments: FLOATS.split_at(16).0,
         closure: integer(29),
         call_pushes: false,
+        frame_pointer: integer(8),
         host: HostConvention {
             arguments: numbered(RegClass::Int, &[(10, 15)]),
             results: [integer(10), integer(11)],
@@ -52,7 +53,6 @@ impl Risc for Riscv64 {
     const ZERO: PReg = integer(0);
     const LINK: PReg = integer(1);
     const STACK: PReg = integer(2);
-    const FRAME: PReg = integer(8);
     const CONTEXT: PReg = integer(27);
     const TEMPORARY: PReg = integer(31);
     const FRAME_BIAS: i32 = 0;

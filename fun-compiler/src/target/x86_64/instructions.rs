@@ -13,7 +13,7 @@ use crate::target::cold;
 
 const SCRATCH: Location = Location::Register(R11);
 
-pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
+pub fn instruction(isa: &X86_64, out: &mut Writer, instruction: &Instruction<Location>) {
     match *instruction {
         Instruction::Parameters(_) => {}
         Instruction::ScratchParameter(to) => copy(out, to, SCRATCH),
@@ -51,7 +51,7 @@ pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
         Instruction::Count { change, cell, is_boxed } => count(out, change, cell, is_boxed),
         Instruction::Allocate { to, words, ref site } => {
             let (list, done) = (abi::free_list(words), out.fresh_label());
-            let refill = cold::refill(&X86_64, out, to, words, site, &done);
+            let refill = cold::refill(isa, out, to, words, site, &done);
             let to = Word(to);
             out.line(format_args!("mov {list}(%r15), {to}\n\ttest {to}, {to}\n\tjz {refill}"));
             out.line(format_args!("mov ({to}), %r11\n\tmov %r11, {list}(%r15)"));
@@ -59,12 +59,12 @@ pub fn instruction(out: &mut Writer, instruction: &Instruction<Location>) {
         }
         Instruction::CheckStack { ref site, .. } => {
             let done = out.fresh_label();
-            let grow = cold::grow_stack(&X86_64, out, site, &done);
+            let grow = cold::grow_stack(isa, out, site, &done);
             out.line(format_args!("cmp {}(%r15), %rsp\n\tjb {grow}", Field::StackLimit.offset()));
             out.label(done);
         }
         Instruction::TrapIf { condition, ref site } => {
-            let trap = cold::trap(&X86_64, out, site);
+            let trap = cold::trap(isa, out, site);
             branch(out, condition, &trap);
         }
         Instruction::CallPreserving { routine, argument } => {

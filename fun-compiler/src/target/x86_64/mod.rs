@@ -11,7 +11,14 @@ use crate::machine::{
     RegClass, Unary, VReg, Writer,
 };
 
-pub struct X86_64;
+pub struct X86_64(&'static Registers);
+
+pub const PLAIN: X86_64 = X86_64(&REGISTERS);
+pub const WITH_FRAME_POINTER: X86_64 = X86_64(&Registers {
+    integers: &[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, RBX, R12, R13, R14],
+    arguments: &[RSI, RDI, RCX, R8, R9, R10, RDX, RBX, R12],
+    ..REGISTERS
+});
 
 const RAX: PReg = integer(0);
 const RCX: PReg = integer(1);
@@ -34,7 +41,7 @@ const R15: PReg = integer(15);
 /// `xmm15` is the scratch register.
 const FLOATS: [PReg; 15] = numbered(RegClass::Float, &[(0, 14)]);
 
-static REGISTERS: Registers = Registers {
+const REGISTERS: Registers = Registers {
     integers: &[RAX, RCX, RDX, RSI, RDI, R8, R9, R10, RBX, RBP, R12, R13, R14],
     floats: &FLOATS,
     scratch: R11,
@@ -44,16 +51,18 @@ static REGISTERS: Registers = Registers {
     float_arguments: FLOATS.split_at(12).0,
     closure: RAX,
     call_pushes: true,
+    frame_pointer: RBP,
     host: HostConvention {
         arguments: [RDI, RSI, RDX, RCX, R8, R9],
         results: [RAX, RDX],
-        preserved: &[RBX, RBP, R12, R13, R14, R15],
+        // A gate pushes them in this order, so the frame pointer lies next to the return address.
+        preserved: &[RBP, RBX, R12, R13, R14, R15],
     },
 };
 
 impl Isa for X86_64 {
     fn registers(&self) -> &'static Registers {
-        &REGISTERS
+        self.0
     }
 
     fn constraints(&self, instruction: &Instruction<VReg>) -> Constraints {
@@ -98,8 +107,12 @@ impl Isa for X86_64 {
         &[]
     }
 
-    fn gate(&self, out: &mut Writer, gate: &Gate) {
-        frames::gate(out, gate);
+    fn enter_gate(&self, out: &mut Writer, gate: &Gate, failed: &str) {
+        frames::enter_gate(out, gate, failed);
+    }
+
+    fn leave_gate(&self, out: &mut Writer, gate: &Gate, failed: &str) {
+        frames::leave_gate(out, gate, failed);
     }
 
     fn prologue(&self, out: &mut Writer) {
@@ -111,7 +124,7 @@ impl Isa for X86_64 {
     }
 
     fn instruction(&self, out: &mut Writer, instruction: &Instruction<Location>) {
-        instructions::instruction(out, instruction);
+        instructions::instruction(self, out, instruction);
     }
 
     fn call(&self, out: &mut Writer, callee: Callee) {
