@@ -129,7 +129,7 @@ impl<'a> Words<'a> {
                 let word = self.nested(|this, code| this.lower_to_one(code, "value", element, form));
                 let cast = if self.is_byte(element) { "as ::core::primitive::u8" } else { "" };
                 format!(
-                    "{{ let mut elements = runtime::Vec::with_capacity({value}.len());
+                    "{{ let mut elements = runtime::with_capacity({value}.len())?;
                      for value in {value} {{ elements.push(({word}) {cast}); }} runtime::array(elements)? }}"
                 )
             }
@@ -172,7 +172,7 @@ impl<'a> Words<'a> {
         let body =
             self.callback(function, parameters, result, if is_closure { Form::Kept } else { Form::Owned });
         let callback = format!("move |words: *const {WORD}| -> {} {{ {body} }}", fallible(WORD));
-        let owned = format!("entry{wrap}(runtime::own(runtime::Box::new({callback}))?)?.0");
+        let owned = format!("entry{wrap}(runtime::own({callback})?)?.0");
         if form == Form::Owned && call.is_some() {
             let caller = self.caller(ty);
             return format!(
@@ -185,15 +185,12 @@ impl<'a> Words<'a> {
             return owned;
         }
         // It outlives the call, and the checker has found that the cell does not.
-        let name = self.fresh();
         if self.is_nested {
             self.has_lent = true;
-            *code += &format!(
-                "let {name} = runtime::Rc::new({callback}); lent.push({name}.clone()); let {name} = &*{name};"
-            );
-        } else {
-            *code += &format!("let {name} = &{callback};");
+            return format!("entry{wrap}(runtime::lend_among(&mut lent, {callback})?)?.0");
         }
+        let name = self.fresh();
+        *code += &format!("let {name} = &{callback};");
         format!("entry{wrap}(runtime::lend({name})?)?.0")
     }
 
@@ -208,7 +205,7 @@ impl<'a> Words<'a> {
                 format!("<::core::primitive::{name} as runtime::Word>::from_word({})", next())
             }
             Type::Enumeration(position, _) => format!("numbered{position}({})", next()),
-            Type::String => format!("runtime::text({})", next()),
+            Type::String => format!("runtime::text({})?", next()),
             Type::Handle(position, _) => {
                 let name = raw(&self.types.declarations[*position].name);
                 format!("self::{name} {{ handle: {}, arguments: ::core::marker::PhantomData }}", next())
@@ -227,7 +224,7 @@ impl<'a> Words<'a> {
                 format!(
                     "{{ let (mut list, mut elements) = ({}, runtime::Vec::new());
                      while !list.is_constant() {{
-                        let ({} tail,) = entry{number}(list)?; list = tail; elements.push({});
+                        let ({} tail,) = entry{number}(list)?; list = tail; runtime::push(&mut elements, {})?;
                      }} elements }}",
                     next(),
                     commas(&head),
@@ -247,8 +244,8 @@ impl<'a> Words<'a> {
                     _ => self.lift(&mut [widened].iter(), element),
                 };
                 format!(
-                    "{{ let words = runtime::elements::<{stored}>({});
-                     let mut elements = runtime::Vec::with_capacity(words.len());
+                    "{{ let words = runtime::elements::<{stored}>({})?;
+                     let mut elements = runtime::with_capacity(words.len())?;
                      for word in words {{ elements.push({value}); }} elements }}",
                     next(),
                 )

@@ -103,12 +103,7 @@ fn finish(value: u64, sites: &'static [Site]) -> Result<u64, Error> {
     // SAFETY: generated code stores 0 or the address of a C string in its program, which is still loaded.
     let definition = (definition != 0).then(|| unsafe { CStr::from_ptr(definition as *const c_char) });
     let site = site.checked_sub(1).and_then(|number| sites.get(number as usize));
-    Err(Error::trap(
-        *trap,
-        status as i64,
-        definition.map(|name| name.to_string_lossy().into()),
-        site.copied(),
-    ))
+    Err(Error::trap(*trap, status as i64, definition.map(CStr::to_bytes), site.copied()))
 }
 
 #[cold]

@@ -6,11 +6,12 @@
 use crate::abi::{CELL_LARGE_WORDS, Field, Trap};
 use crate::context::Context;
 use crate::error::Error;
+use crate::fallible;
 use crate::handle::{Element, Handle};
+use crate::switch::OnHostStack;
 use std::any::Any;
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::rc::Rc;
 
 /// Marks the size of a cell that owns its closure. It has no counted words, so a release ignores its size.
 const OWNS_CLOSURE: u64 = 1 << 62;
@@ -20,7 +21,7 @@ pub type Callback<'a> = dyn Fn(*const u64) -> Result<u64, Error> + 'a;
 /// The same for an `extern def`.
 pub type Extern = unsafe fn(*const u64) -> Result<u64, Error>;
 /// Keeps closures that are lent to a call, if they have no variable of their own.
-pub type Lent<'a> = Vec<Rc<Callback<'a>>>;
+pub type Lent<'a> = Vec<Box<Callback<'a>>>;
 
 /// Why a callback gave no result. It waits in the context while Fun unwinds.
 pub enum Failure {
@@ -36,7 +37,12 @@ struct Closure {
 }
 
 /// A cell that owns `callback`.
-pub fn own(callback: Box<Callback<'static>>) -> Result<Handle, Error> {
+#[inline]
+pub fn own(callback: impl Fn(*const u64) -> Result<u64, Error> + 'static) -> Result<Handle, Error> {
+    own_box(fallible::boxed(callback)?)
+}
+
+fn own_box(callback: Box<Callback<'static>>) -> Result<Handle, Error> {
     // SAFETY: the box lives until `run_destructors` has freed the cell.
     let handle = unsafe { lend(&*callback) }?;
     // SAFETY: the cell is new.
@@ -62,6 +68,20 @@ pub unsafe fn lend(callback: &Callback<'_>) -> Result<Handle, Error> {
     Ok(handle)
 }
 
+/// A cell that points to `callback`, which is added to `lent`.
+///
+/// # Safety
+///
+/// Fun does not call it after `lent` is gone.
+pub unsafe fn lend_among<'a>(
+    lent: &mut Lent<'a>,
+    callback: impl Fn(*const u64) -> Result<u64, Error> + 'a,
+) -> Result<Handle, Error> {
+    fallible::push(lent, fallible::boxed(callback)?)?;
+    // SAFETY: the caller's promise.
+    unsafe { lend(&*lent[lent.len() - 1]) }
+}
+
 /// The word that a callback returns.
 #[inline]
 pub fn reply(result: impl Element) -> Result<u64, Error> {
@@ -79,20 +99,28 @@ pub unsafe fn set_externs(externs: &'static [Extern]) {
     Context::current().externs.set(externs);
 }
 
-pub(crate) fn call_extern(context: &Context, number: u64) -> u64 {
-    let function = context.externs.get().get(number as usize);
-    call_back(context, |arguments| {
+/// The helper that calls an `extern def`, by its number.
+pub(crate) struct CallExtern;
+
+impl OnHostStack for CallExtern {
+    unsafe extern "C" fn run(context: &Context, number: u64, left: u64) -> u64 {
+        let function = context.externs.get().get(number as usize);
+        let function = function
+            .copied()
+            .unwrap_or(|_| panic!("code that is loaded at run time cannot call an `extern def`"));
         // SAFETY: the table is that of the running program.
-        unsafe { function.expect("code that is loaded at run time cannot call an `extern def`")(arguments) }
-    })
+        unsafe { call_back(context, left, |arguments| function(arguments)) }
+    }
 }
 
-/// # Safety
-///
-/// `cell` came from `own` or `lend`, and stays alive.
-pub(crate) unsafe fn call_closure(context: &Context, cell: u64) -> u64 {
-    // SAFETY: the caller's promise.
-    call_back(context, unsafe { &*(*(cell as *const Closure)).callback })
+/// The helper that calls a closure, by its cell.
+pub(crate) struct CallClosure;
+
+impl OnHostStack for CallClosure {
+    unsafe extern "C" fn run(context: &Context, cell: u64, left: u64) -> u64 {
+        // SAFETY: generated code passes a cell from `own` or `lend`, and keeps it alive.
+        unsafe { call_back(context, left, &*(*(cell as *const Closure)).callback) }
+    }
 }
 
 /// # Safety
@@ -136,23 +164,34 @@ fn drop_closures(context: &Context) {
     outcome.unwrap_or_else(|payload| resume_unwind(payload));
 }
 
+/// # Safety
+///
+/// `left` is the one that [`OnHostStack::run`] was given.
 #[inline]
-fn call_back(context: &Context, callback: impl Fn(*const u64) -> Result<u64, Error>) -> u64 {
+unsafe fn call_back(
+    context: &Context,
+    left: u64,
+    callback: impl Fn(*const u64) -> Result<u64, Error>,
+) -> u64 {
     let arguments = context.field(Field::Arguments).get() as *const u64;
-    let outcome = context.on_host_stack(|| match catch_unwind(AssertUnwindSafe(|| callback(arguments))) {
-        Ok(result) => result.map_err(Failure::Error),
-        Err(payload) => Err(Failure::Panic(payload)),
-    });
+    // SAFETY: the caller's promise, and nothing unwinds before `resume`.
+    let suspended = unsafe { context.wait(left) };
+    let outcome = catch_unwind(AssertUnwindSafe(|| callback(arguments)));
+    context.resume(suspended);
     match outcome {
-        Ok(word) => {
+        Ok(Ok(word)) => {
             context.field(Field::Payload).set(word);
             1
         }
-        Err(failure) => {
-            context.failure.set(Some(ManuallyDrop::new(failure)));
-            context.fail(Trap::Panic)
-        }
+        Ok(Err(error)) => fail(context, Failure::Error(error)),
+        Err(payload) => fail(context, Failure::Panic(payload)),
     }
+}
+
+#[cold]
+fn fail(context: &Context, failure: Failure) -> u64 {
+    context.failure.set(Some(ManuallyDrop::new(failure)));
+    context.fail(Trap::Panic)
 }
 
 fn size(cell: u64) -> *mut u64 {

@@ -2,13 +2,15 @@
 
 use crate::abi::Trap;
 use crate::call::Site;
+use crate::fallible;
+use std::borrow::Cow;
 use std::fmt;
 
 /// A call into Fun that gave no result. All that it held is released, and the thread can call again.
 ///
 /// It displays as ``division by zero in `mean` at src/main.rs:12``.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Error(Box<Details>);
+pub struct Error(Option<Box<Details>>);
 
 /// The cause of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,28 +41,40 @@ pub enum ErrorKind {
 #[derive(Clone, PartialEq, Eq)]
 struct Details {
     kind: ErrorKind,
-    words: std::borrow::Cow<'static, str>,
-    definition: Option<Box<str>>,
+    words: Cow<'static, str>,
+    definition: Option<String>,
     site: Option<Site>,
 }
 
+/// What an error without details means.
+static NO_MEMORY: Details = Details {
+    kind: ErrorKind::OutOfMemory,
+    words: Cow::Borrowed(Trap::OutOfMemory.words()),
+    definition: None,
+    site: None,
+};
+
 impl Error {
+    /// It needs no memory itself.
+    pub(crate) const OUT_OF_MEMORY: Self = Self(None);
+
     /// The cause.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.details().kind
     }
 
     /// The name of the Fun definition that trapped, if the call got as far as one.
     pub fn definition(&self) -> Option<&str> {
-        self.0.definition.as_deref()
+        self.details().definition.as_deref()
     }
 
     /// The file and line of the operation that trapped, if one operation caused it.
     pub fn location(&self) -> Option<(&str, u32)> {
-        self.0.site
+        self.details().site
     }
 
-    pub(crate) fn trap(trap: Trap, status: i64, definition: Option<Box<str>>, site: Option<Site>) -> Self {
+    /// If there is no memory to describe the trap, that is the error.
+    pub(crate) fn trap(trap: Trap, status: i64, definition: Option<&[u8]>, site: Option<Site>) -> Self {
         let kind = match trap {
             Trap::DivisionByZero => ErrorKind::DivisionByZero,
             Trap::IndexOutOfBounds => ErrorKind::IndexOutOfBounds,
@@ -73,18 +87,26 @@ impl Error {
             Trap::StaleLabel => ErrorKind::StaleLabel,
             Trap::Panic => unreachable!("a callback's panic goes on as a panic"),
         };
-        Self(Box::new(Details { kind, words: trap.words().into(), definition, site }))
+        let details = definition.map(fallible::copy).transpose().and_then(|name| {
+            let definition = name.and_then(|name| String::from_utf8(name).ok());
+            fallible::boxed(Details { kind, words: trap.words().into(), definition, site })
+        });
+        Self(details.ok())
     }
 
     pub(crate) fn mismatch(words: String) -> Self {
         let kind = ErrorKind::SignatureMismatch;
-        Self(Box::new(Details { kind, words: words.into(), definition: None, site: None }))
+        Self(Some(Box::new(Details { kind, words: words.into(), definition: None, site: None })))
+    }
+
+    fn details(&self) -> &Details {
+        self.0.as_deref().unwrap_or(&NO_MEMORY)
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.0.words)?;
+        formatter.write_str(&self.details().words)?;
         if let ErrorKind::Exit(status) = self.kind() {
             write!(formatter, " with status {status}")?;
         }

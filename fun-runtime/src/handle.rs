@@ -2,11 +2,12 @@
 
 use crate::abi::{
     CELL_COUNTED, CELL_ELEMENTS, CELL_LARGE_COUNTED, CELL_LARGE_WORDS, CELL_LENGTH, CELL_WORDS, LARGE_HEADER,
-    Trap, WORD,
+    WORD,
 };
 use crate::callback::free_large;
 use crate::context::Context;
 use crate::error::Error;
+use crate::fallible;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
@@ -65,7 +66,7 @@ impl Handle {
     pub(crate) fn allocate(bytes: usize, counted: usize) -> Result<Self, Error> {
         let (words, counted) = (bytes.div_ceil(WORD) as u64, counted as u64);
         let cell = Context::current().with_heap(|heap, lists| heap.allocate_large(words, counted, lists));
-        let cell = cell.ok_or_else(|| Error::trap(Trap::OutOfMemory, 0, None, None))?;
+        let cell = cell.ok_or(Error::OUT_OF_MEMORY)?;
         // SAFETY: the cell is new.
         unsafe {
             *(cell as *mut u64) = LARGE_HEADER;
@@ -85,14 +86,8 @@ impl Handle {
 impl Clone for Handle {
     #[inline]
     fn clone(&self) -> Self {
-        let count = self.word as *mut i32;
-        // SAFETY: a handle keeps its cell alive. A count that passes the largest turns negative, and so stays.
-        unsafe {
-            if !self.is_constant() && *count >= 0 {
-                *count = (*count).wrapping_add(1);
-            }
-            Self::from_word(self.word)
-        }
+        // SAFETY: a handle keeps its cell alive.
+        unsafe { Self::from_word(if self.is_constant() { self.word } else { retain(self.word) }) }
     }
 }
 
@@ -153,19 +148,20 @@ pub fn array<E: Element>(elements: Vec<E>) -> Result<Handle, Error> {
 /// # Safety
 ///
 /// `string` is a `String`.
-pub unsafe fn text(string: Handle) -> String {
+pub unsafe fn text(string: Handle) -> Result<String, Error> {
     // SAFETY: a string is laid out as an array of bytes, which are UTF-8.
-    unsafe { String::from_utf8_unchecked(elements(string)) }
+    unsafe { Ok(String::from_utf8_unchecked(elements(string)?)) }
 }
 
 /// # Safety
 ///
 /// `array` is an array of `E`.
-pub unsafe fn elements<E: Element>(array: Handle) -> Vec<E> {
+pub unsafe fn elements<E: Element>(array: Handle) -> Result<Vec<E>, Error> {
     let cell = array.word as *const u8;
     // SAFETY: the caller's promise.
-    unsafe { std::slice::from_raw_parts(cell.add(CELL_ELEMENTS).cast(), *cell.add(CELL_LENGTH).cast()) }
-        .to_vec()
+    fallible::copy(unsafe {
+        std::slice::from_raw_parts(cell.add(CELL_ELEMENTS).cast(), *cell.add(CELL_LENGTH).cast())
+    })
 }
 
 /// # Safety
@@ -181,6 +177,23 @@ unsafe fn sequence<E: Element>(elements: &[E]) -> Result<Handle, Error> {
         std::ptr::copy_nonoverlapping(elements.as_ptr(), cell.add(CELL_ELEMENTS).cast(), elements.len());
     }
     Ok(handle)
+}
+
+/// Gives a cell one more reference, and returns it.
+///
+/// # Safety
+///
+/// `cell` is alive.
+#[inline(always)]
+pub(crate) unsafe fn retain(cell: u64) -> u64 {
+    let count = cell as *mut i32;
+    // SAFETY: a cell starts with its count. A negative one is not written: the cell is static, or has saturated.
+    unsafe {
+        if *count >= 0 {
+            *count = (*count).wrapping_add(1);
+        }
+    }
+    cell
 }
 
 /// Gives up a reference to a cell. As in generated code, the cells that die with it wait their turn in a

@@ -9,6 +9,7 @@ mod callback;
 mod context;
 mod error;
 mod export;
+mod fallible;
 mod function;
 mod handle;
 mod heap;
@@ -54,9 +55,10 @@ pub use value::Value;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::call::{Pair, Site, call, call_with_handles, char_or_abort, or_abort, or_panic};
-    pub use crate::callback::{Extern, Lent, lend, own, reply, set_externs};
+    pub use crate::callback::{Extern, Lent, lend, lend_among, own, reply, set_externs};
     pub use crate::context::Context;
     pub use crate::export::Registration;
+    pub use crate::fallible::{push, with_capacity};
     pub use crate::function::{Argument, Caller, apply, function, own_handle};
     pub use crate::handle::{Handle, array, elements, string, text};
     pub use crate::heap::HeapFault;
@@ -68,5 +70,5 @@ pub mod __private {
     pub use crate::{Error, Function};
     pub use fun_macro::{fun, include_fun};
     pub use inventory::submit;
-    pub use std::{boxed::Box, rc::Rc, string::String, vec::Vec};
+    pub use std::{boxed::Box, string::String, vec::Vec};
 }

@@ -8,7 +8,7 @@
 //! Generated code checks against the soft limit first, so the runtime learns which calls went deep
 //! and gives their pages back, and other calls pay nothing.
 
-use crate::system::{PAGE, Region};
+use crate::system::{self, PAGE, Region};
 
 /// Room below the deepest frame for helpers, what they call, and the host's signal handlers.
 const SLACK: usize = 1 << 20;
@@ -20,6 +20,8 @@ const SHALLOW: usize = 1 << 20;
 #[derive(Clone, Copy)]
 pub struct Stack {
     region: Region,
+    /// The limit that it was asked for. It may have got less.
+    pub limit: usize,
     /// The size of the area for arguments, and of the room for one routine below `floor`.
     pub need: usize,
     pub floor: usize,
@@ -27,20 +29,22 @@ pub struct Stack {
 }
 
 impl Stack {
-    /// A stack for `limit` bytes of frames, or for fewer if the system refuses that.
+    /// No stack takes fewer addresses.
+    pub const LEAST_BYTES: usize = PAGE + SLACK;
+
+    /// A stack for `limit` bytes of frames, or for fewer if addresses are scarce: half of those that are left
+    /// stay with the heap and the host.
     pub fn map(limit: usize, need: usize) -> Option<Self> {
         let need = need.max(1).checked_next_multiple_of(PAGE)?;
-        if let Some(stack) = Self::map_exactly(limit, need) {
+        let mut frames = limit.min(system::addresses_left().map_or(usize::MAX, |bytes| bytes / 2));
+        if let Some(stack) = Self::map_exactly(limit, frames, need) {
             return Some(stack);
         }
-        let mut frames = limit;
+        // Some other limit applies, which only trying can find.
         while frames > PAGE {
             frames /= 2;
-            if let Some(probe) = Self::map_exactly(frames, need) {
-                // Addresses are scarce, and this may be nearly all of them: leave half to the heap and the host.
-                // SAFETY: nothing has run on it.
-                unsafe { probe.unmap() };
-                return Self::map_exactly(frames / 2, need);
+            if system::has_room(Self::bytes(frames, need)?) {
+                return Self::map_exactly(limit, frames / 2, need);
             }
         }
         None
@@ -65,11 +69,16 @@ impl Stack {
         unsafe { self.region.unmap() }
     }
 
-    fn map_exactly(frames: usize, need: usize) -> Option<Self> {
-        let fixed = need.checked_mul(2)?.checked_add(PAGE + SLACK)?;
-        let region = Region::map(frames.checked_next_multiple_of(PAGE)?.checked_add(fixed)?)?;
+    fn bytes(frames: usize, need: usize) -> Option<usize> {
+        let fixed = need.checked_mul(2)?.checked_add(Self::LEAST_BYTES)?;
+        Some(frames.checked_next_multiple_of(PAGE).map_or(usize::MAX, |frames| frames.saturating_add(fixed)))
+    }
+
+    fn map_exactly(limit: usize, frames: usize, need: usize) -> Option<Self> {
+        // gdb and perf end a backtrace where a caller's frame lies below its callee's.
+        let region = Region::map_below(Self::bytes(frames, need)?, &raw const frames as usize)?;
         let top = region.end - need;
-        let stack = Self { region, need, floor: top - frames, top };
+        let stack = Self { region, limit, need, floor: top - frames, top };
         // SAFETY: the mapping is new.
         if !unsafe { Region { end: region.start + PAGE, ..region }.forbid() } {
             // SAFETY: as above.

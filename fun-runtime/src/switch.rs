@@ -1,45 +1,42 @@
-//! Runs a function on another stack.
+//! The helpers that leave Fun's stack for the thread's own.
 
-use std::cell::Cell;
-use std::mem::{ManuallyDrop, MaybeUninit};
+use crate::context::Context;
 
-/// Runs `action` with its stack pointer at `stack`, and first sets `left` to the place on this stack below
-/// which all is free, aligned to 16 bytes. If `action` unwinds, the process aborts.
-///
-/// # Safety
-///
-/// The memory below `stack` is a stack that nothing else uses.
-#[inline]
-pub unsafe fn on_stack<F: FnOnce() -> T, T>(stack: u64, left: &Cell<u64>, action: F) -> T {
-    unsafe extern "C" fn run<F: FnOnce() -> T, T>(job: *mut ()) {
-        // SAFETY: it is the job below, and is run once.
-        let (action, result) = unsafe { &mut *job.cast::<(ManuallyDrop<F>, MaybeUninit<T>)>() };
-        // SAFETY: as above.
-        result.write(unsafe { ManuallyDrop::take(action) }());
-    }
-    let mut job = (ManuallyDrop::new(action), MaybeUninit::<T>::uninit());
-    // SAFETY: the caller's promise; `run` has written the result when it returns.
-    unsafe {
-        switch((&raw mut job).cast(), run::<F, T>, stack, left.as_ptr());
-        job.1.assume_init()
-    }
+/// A helper whose work is done on the thread's own stack.
+pub trait OnHostStack {
+    /// `left` is the place on Fun's stack below which all is free, aligned to 16 bytes.
+    ///
+    /// # Safety
+    ///
+    /// `operand` is the first of the helper's.
+    unsafe extern "C" fn run(context: &Context, operand: u64, left: u64) -> u64;
 }
 
 /// Defines `switch` for each architecture. Its frame is found through the frame pointer, so that a
-/// backtrace leads from one stack to the other.
+/// backtrace leads from one stack to the other. gdb only follows that to lower addresses from a signal frame.
 macro_rules! switch {
     ($($architecture:literal => $code:literal,)*) => {
         $(
+            /// # Safety
+            ///
+            /// It is called by a program that calls back, which has noted where it left the thread's stack.
             #[cfg(all(target_os = "linux", target_arch = $architecture))]
             #[unsafe(naked)]
-            unsafe extern "C" fn switch(job: *mut (), run: unsafe extern "C" fn(*mut ()), stack: u64, left: *mut u64) {
-                std::arch::naked_asm!(".cfi_startproc", $code, ".cfi_endproc")
+            pub unsafe extern "C" fn switch<Work: OnHostStack>(_: &Context, _: u64, _: u64, _: u64) -> u64 {
+                std::arch::naked_asm!(
+                    ".cfi_startproc",
+                    ".cfi_signal_frame",
+                    $code,
+                    ".cfi_endproc",
+                    host_stack = const crate::abi::Field::HostStack as usize * crate::abi::WORD,
+                    run = sym Work::run,
+                )
             }
         )*
 
         #[cfg(not(all(target_os = "linux", any($(target_arch = $architecture),*))))]
-        unsafe fn switch(_: *mut (), _: unsafe extern "C" fn(*mut ()), _: u64, _: *mut u64) {
-            unreachable!("no Fun is compiled for this target")
+        pub unsafe extern "C" fn switch<Work: OnHostStack>(_: &Context, _: u64, _: u64, _: u64) -> u64 {
+            unreachable!("no Fun is compiled for this target to call {:?}", Work::run as *const ())
         }
     };
 }
@@ -51,10 +48,10 @@ switch! {
         .cfi_offset rbp, -16
         mov rbp, rsp
         .cfi_def_cfa_register rbp
-        mov [rcx], rsp
-        mov rsp, rdx
+        mov rdx, rsp
+        mov rsp, [rdi + {host_stack}]
         and rsp, -16
-        call rsi
+        call {run}
         mov rsp, rbp
         pop rbp
         .cfi_def_cfa rsp, 8
@@ -67,9 +64,10 @@ switch! {
         .cfi_offset x30, -8
         mov x29, sp
         .cfi_def_cfa_register x29
-        str x29, [x3]
-        mov sp, x2
-        blr x1
+        mov x2, sp
+        ldr x3, [x0, #{host_stack}]
+        mov sp, x3
+        bl {run}
         mov sp, x29
         ldp x29, x30, [sp], #16
         .cfi_def_cfa sp, 0
@@ -85,9 +83,9 @@ switch! {
         .cfi_offset s0, -16
         addi s0, sp, 16
         .cfi_def_cfa s0, 0
-        sd sp, 0(a3)
-        mv sp, a2
-        jalr a1
+        mv a2, sp
+        ld sp, {host_stack}(a0)
+        call {run}
         addi sp, s0, -16
         .cfi_def_cfa sp, 16
         ld ra, 8(sp)

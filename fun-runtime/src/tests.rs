@@ -234,6 +234,8 @@ fn a_nested_call_leaves_the_suspended_one_alone() {
             store((field(Field::StackTop) - 8) as *mut u64, 8);
         });
         assert_eq!(load(frame), 7);
+        // The next call finds the same stack.
+        helper(Helper::Prepare, 64, 0, 0);
         assert_eq!(Field::ALL.iter().map(|&name| field(name)).collect::<Vec<_>>(), before);
         Context::current().suspend(|| set_stack_limit(MIB));
         assert_eq!((load(frame), field(Field::Prepared)), (7, 0));

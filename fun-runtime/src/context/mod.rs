@@ -1,14 +1,18 @@
 //! What a thread's generated code and its runtime share, and how it lives and ends.
 
+mod suspension;
+
 use crate::abi::{FREE_LISTS_OFFSET, Field, HELPERS_OFFSET, Helper, LARGEST_SMALL_CELL, Trap};
 use crate::callback::{Extern, Failure, run_destructors};
 use crate::heap::{FreeLists, Heap};
 use crate::helpers;
 use crate::limits::{DEFAULT_HEAP_LIMIT, DEFAULT_STACK_LIMIT};
 use crate::stack::Stack;
-use crate::switch::on_stack;
-use std::cell::{Cell, UnsafeCell};
+use crate::system;
+use std::cell::{Cell, OnceCell, UnsafeCell};
 use std::mem::{ManuallyDrop, offset_of};
+use std::ops::Range;
+use suspension::Suspended;
 
 thread_local! {
     // With a constant value and no destructor, its address costs no test and is good for the thread's whole life.
@@ -26,8 +30,8 @@ pub struct Context {
     heap: UnsafeCell<Heap>,
     stack: Cell<Option<Stack>>,
     stack_limit: Cell<usize>,
-    /// Whether a suspended call is on `stack`. If none is, foreign code may have it unmapped.
-    is_stack_shared: Cell<bool>,
+    /// The last part of the thread's own stack, once nested callbacks have asked for it.
+    end_of_host_stack: OnceCell<Range<usize>>,
     /// The innermost call that waits for foreign code, or null.
     suspended: Cell<*const Suspended>,
     life: Cell<Life>,
@@ -38,23 +42,6 @@ pub struct Context {
     /// The first cell whose closure waits to be dropped, or 0.
     pub(crate) dead_closures: Cell<u64>,
     pub(crate) is_dropping_closures: Cell<bool>,
-}
-
-/// What a nested call changes, and the call that waits needs back.
-struct Suspended {
-    stack_limit: u64,
-    stack_top: u64,
-    prepared: u64,
-    arguments: u64,
-    base: u64,
-    forcing: u64,
-    host_stack: u64,
-    call: u64,
-    stack: Option<Stack>,
-    is_stack_shared: bool,
-    stack_bytes: usize,
-    externs: &'static [Extern],
-    outer: *const Suspended,
 }
 
 const _: () = {
@@ -125,25 +112,23 @@ impl Context {
 
     /// Makes a stack ready for a call that has not started.
     pub(crate) fn prepare(&self, need: usize) -> Option<()> {
-        let top = self.field(Field::StackTop).get() as usize;
-        if self.is_stack_shared.get() && self.stack.get().is_some_and(|stack| top < stack.floor) {
+        if self.is_nested_too_deep() {
             return None;
         }
         match self.life.get() {
             Life::New => {
+                // Registering a destructor aborts if it gets no memory, and may use the global allocator.
+                system::has_room(Stack::LEAST_BYTES).then_some(())?;
                 self.life.set(Life::Watched);
-                // Registering a destructor may use the global allocator.
                 self.suspend(|| WATCH.with(|_| ()));
             }
             Life::Watched => {}
             Life::Ending => self.ask_for_attention(),
         }
-        self.unmap_stack();
-        let stack = Stack::map(self.stack_limit(), need)?;
-        self.stack.set(Some(stack));
-        self.field(Field::StackLimit).set(stack.soft_limit() as u64);
-        self.field(Field::StackTop).set(stack.top as u64);
-        self.field(Field::Arguments).set(stack.top as u64);
+        let stack = match self.stack.get() {
+            Some(stack) if stack.limit == self.stack_limit() && stack.need >= need => stack,
+            _ => self.replace_stack(need)?,
+        };
         self.field(Field::Prepared).set(stack.need as u64);
         Some(())
     }
@@ -154,42 +139,6 @@ impl Context {
         self.field(Field::StackLimit).set(stack.floor as u64);
         self.ask_for_attention();
         Some(())
-    }
-
-    /// Runs code from a helper that may call Fun again, as a global allocator can. Such a call maps a stack
-    /// of its own, and drops only its own closures. The heap is shared.
-    pub(crate) fn suspend<T>(&self, foreign: impl FnOnce() -> T) -> T {
-        let dead_closures = self.dead_closures.take();
-        let was_dropping = self.is_dropping_closures.take();
-        let result = self.set_aside(|| {
-            self.unmap_stack();
-            foreign()
-        });
-        self.dead_closures.set(dead_closures);
-        self.is_dropping_closures.set(was_dropping);
-        result
-    }
-
-    /// Runs a callback from a helper, on the thread's own stack. If it calls Fun, that goes on below the helper.
-    #[inline]
-    pub(crate) fn on_host_stack<T>(&self, callback: impl FnOnce() -> T) -> T {
-        let (top, limit) = (self.field(Field::StackTop), self.field(Field::StackLimit));
-        let run = || {
-            // A routine whose depth is bounded never checks the limit.
-            if top.get() < limit.get() && self.grow_stack(top.get() as usize).is_none() {
-                self.field(Field::Prepared).set(0);
-            }
-            callback()
-        };
-        // SAFETY: a program that calls back has noted where it left the thread's stack.
-        self.set_aside(|| unsafe { on_stack(self.field(Field::HostStack).get(), top, run) })
-    }
-
-    pub(crate) fn is_call_active(&self, number: u64) -> bool {
-        // SAFETY: `set_aside` unlinks each record before its frame ends.
-        let follow = |link: *const Suspended| unsafe { link.as_ref() };
-        let mut waiting = std::iter::successors(follow(self.suspended.get()), |call| follow(call.outer));
-        self.field(Field::Call).get() == number || waiting.any(|call| call.call == number)
     }
 
     /// What follows the drop of a handle.
@@ -230,7 +179,7 @@ impl Context {
             heap: UnsafeCell::new(Heap::new(DEFAULT_HEAP_LIMIT)),
             stack: Cell::new(None),
             stack_limit: Cell::new(DEFAULT_STACK_LIMIT),
-            is_stack_shared: Cell::new(false),
+            end_of_host_stack: OnceCell::new(),
             suspended: Cell::new(std::ptr::null()),
             life: Cell::new(Life::New),
             handles: Cell::new(0),
@@ -245,54 +194,22 @@ impl Context {
         self.field(Field::Attention).set(1);
     }
 
-    /// Keeps the running call's state safe from the calls that `foreign` makes. It must not unwind.
-    #[inline]
-    fn set_aside<T>(&self, foreign: impl FnOnce() -> T) -> T {
-        let mut saved = Suspended {
-            stack_limit: self.field(Field::StackLimit).get(),
-            stack_top: self.field(Field::StackTop).get(),
-            prepared: self.field(Field::Prepared).get(),
-            arguments: self.field(Field::Arguments).get(),
-            base: self.field(Field::Base).get(),
-            forcing: self.field(Field::Forcing).get(),
-            host_stack: self.field(Field::HostStack).get(),
-            call: self.field(Field::Call).take(),
-            stack: self.stack.get(),
-            is_stack_shared: self.is_stack_shared.replace(true),
-            stack_bytes: self.stack_limit(),
-            externs: self.externs.get(),
-            outer: self.suspended.get(),
-        };
-        self.suspended.set(&raw const saved);
-        let result = foreign();
-        self.suspended.set(saved.outer);
-        // While the stack is the same, its limit stays as low as a nested call took it.
-        if !self.is_stack_shared.get() {
-            self.unmap_stack();
-            self.stack.set(saved.stack);
-            self.field(Field::StackLimit).set(saved.stack_limit);
-            self.field(Field::Arguments).set(saved.arguments);
-        }
-        if self.stack_limit() != saved.stack_bytes {
-            // The next call maps a stack of the new size.
-            saved.prepared = 0;
-        }
-        self.field(Field::StackTop).set(saved.stack_top);
-        self.field(Field::Prepared).set(saved.prepared);
-        self.field(Field::Base).set(saved.base);
-        self.field(Field::Forcing).set(saved.forcing);
-        self.field(Field::HostStack).set(saved.host_stack);
-        self.field(Field::Call).set(saved.call);
-        self.is_stack_shared.set(saved.is_stack_shared);
-        self.externs.set(saved.externs);
-        result
+    fn replace_stack(&self, need: usize) -> Option<Stack> {
+        self.unmap_stack();
+        let stack = Stack::map(self.stack_limit(), need)?;
+        self.stack.set(Some(stack));
+        self.field(Field::StackLimit).set(stack.soft_limit() as u64);
+        self.field(Field::StackTop).set(stack.top as u64);
+        self.field(Field::Arguments).set(stack.top as u64);
+        Some(stack)
     }
 
     /// Leaves a shared stack to the call that waits on it.
     fn unmap_stack(&self) {
         self.field(Field::Prepared).set(0);
-        if let (Some(stack), false) = (self.stack.take(), self.is_stack_shared.take()) {
-            // SAFETY: a helper that runs on a stack comes here only through `set_aside`, which shares it.
+        self.hand_back_stack();
+        if let Some(stack) = self.stack.take() {
+            // SAFETY: a helper that runs on a stack comes here only through `suspend` or a callback, and so has it back.
             unsafe { stack.unmap() };
         }
     }

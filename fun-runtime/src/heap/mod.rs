@@ -81,6 +81,21 @@ impl Heap {
         })
     }
 
+    /// As `refill`, for a helper: the cells go on their free list.
+    #[cold]
+    pub fn refill_list(&mut self, words: usize, lists: &FreeLists) -> Option<()> {
+        let (run, size) = (self.refill(words, lists)?, words * WORD);
+        let (mut cell, mut next) = (run.end, lists[words].replace(run.start as u64));
+        // Plain integers keep the loop fast in debug builds.
+        while cell > run.start {
+            cell -= size;
+            // SAFETY: the cell is inside a fresh run.
+            unsafe { *(cell as *mut u64) = next };
+            next = cell as u64;
+        }
+        Some(())
+    }
+
     /// The address of a new large cell, with its two sizes written.
     pub fn allocate_large(&mut self, words: u64, counted: u64, lists: &FreeLists) -> Option<usize> {
         // Under `isize::MAX`, with room to spare for the sums of sizes.

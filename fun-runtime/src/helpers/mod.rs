@@ -8,7 +8,8 @@ mod strings;
 use crate::abi::{Field, Helper, Trap};
 use crate::callback;
 use crate::context::Context;
-use strings::{concatenate, float_to_string, integer_to_string, new_string, retain, text};
+use crate::switch::switch;
+use strings::{concatenate, float_to_string, integer_to_string, new_string, substring, text};
 
 pub type Function = unsafe extern "C" fn(&Context, u64, u64, u64) -> u64;
 
@@ -22,7 +23,7 @@ pub const TABLE: [Function; Helper::ALL.len()] = {
     table
 };
 
-/// Defines `function`, with one C function for each helper.
+/// Defines `function`, with one C function for each helper that stays on its stack.
 macro_rules! helpers {
     ($($helper:ident($context:pat, $a:pat, $b:pat, $c:pat) => $body:expr,)*) => {
         #[allow(non_snake_case)]
@@ -30,6 +31,8 @@ macro_rules! helpers {
             $(unsafe extern "C" fn $helper($context: &Context, $a: u64, $b: u64, $c: u64) -> u64 { $body })*
             match helper {
                 $(Helper::$helper => $helper,)*
+                Helper::CallExtern => switch::<callback::CallExtern>,
+                Helper::CallClosure => switch::<callback::CallClosure>,
             }
         }
     };
@@ -59,13 +62,8 @@ helpers! {
         unsafe { concatenate(context, left, right, is_last_use != 0) }
     },
     Substring(context, string, from, to) => {
-        // SAFETY: as for `PrintString`. A negative index is a huge one here.
-        match unsafe { text(string) }.get(from as usize..to as usize) {
-            // SAFETY: as for `PrintString`.
-            Some(part) if part.len() == unsafe { text(string) }.len() => unsafe { retain(string) },
-            Some(part) => new_string(context, part),
-            None => context.fail(Trap::IndexOutOfBounds),
-        }
+        // SAFETY: as for `PrintString`.
+        unsafe { substring(context, string, from, to) }
     },
     CompareStrings(_, left, right, _) => {
         // SAFETY: as for `PrintString`.
@@ -83,11 +81,6 @@ helpers! {
     Exponential(_, x, _, _) => f64::from_bits(x).exp().to_bits(),
     Logarithm(_, x, _, _) => f64::from_bits(x).ln().to_bits(),
     Power(_, x, y, _) => f64::from_bits(x).powf(f64::from_bits(y)).to_bits(),
-    CallExtern(context, number, _, _) => callback::call_extern(context, number),
-    CallClosure(context, cell, _, _) => {
-        // SAFETY: generated code passes a closure that Rust gave it, and keeps it alive.
-        unsafe { callback::call_closure(context, cell) }
-    },
     IsCallActive(context, number, _, _) => u64::from(context.is_call_active(number)),
 }
 

@@ -5,6 +5,7 @@ use crate::abi::{
     WORD,
 };
 use crate::context::Context;
+use crate::handle::retain;
 use std::io::Write;
 use std::ptr::copy_nonoverlapping;
 
@@ -16,7 +17,7 @@ const LONGEST_NUMBER: usize = 384;
 /// `cell` is a string that stays alive for `'cell`.
 pub unsafe fn text<'cell>(cell: u64) -> &'cell str {
     let cell = cell as *const u8;
-    // SAFETY: a string is a length and that many bytes of UTF-8, which never change.
+    // SAFETY: a string is a length and that many bytes of UTF-8. It may be extended in place, but those stay.
     unsafe {
         let length = *cell.add(CELL_LENGTH).cast::<u64>() as usize;
         std::str::from_utf8_unchecked(std::slice::from_raw_parts(cell.add(CELL_ELEMENTS), length))
@@ -56,6 +57,21 @@ pub unsafe fn concatenate(context: &Context, left: u64, right: u64, is_last_use:
         push(cell, first);
         push(cell, second);
         cell as u64
+    }
+}
+
+/// # Safety
+///
+/// `string` is a live string.
+pub unsafe fn substring(context: &Context, string: u64, from: u64, to: u64) -> u64 {
+    // SAFETY: the caller's promise.
+    let whole = unsafe { text(string) };
+    // A negative index is a huge one here.
+    match whole.get(from as usize..to as usize) {
+        // SAFETY: the caller's promise.
+        Some(part) if part.len() == whole.len() => unsafe { retain(string) },
+        Some(part) => new_string(context, part),
+        None => context.fail(Trap::IndexOutOfBounds),
     }
 }
 
@@ -106,22 +122,11 @@ fn empty_string(context: &Context, bytes: usize) -> Option<*mut u8> {
 fn take_small_cell(context: &Context, words: usize) -> Option<*mut u8> {
     let (list, allocations) = (&context.free_lists[words], context.field(Field::Allocations));
     if list.get() == 0 {
-        refill(context, words)?;
+        context.with_heap(|heap, lists| heap.refill_list(words, lists))?;
     }
     allocations.set(allocations.get() + 1);
     // SAFETY: a free cell is mapped, and starts with the link to the next.
     Some(list.replace(unsafe { *(list.get() as *const u64) }) as *mut u8)
-}
-
-#[cold]
-fn refill(context: &Context, words: usize) -> Option<()> {
-    let (run, size) = (context.with_heap(|heap, lists| heap.refill(words, lists))?, words * WORD);
-    for index in (0..(run.end - run.start) / size).rev() {
-        let cell = run.start + index * size;
-        // SAFETY: the cell is inside a fresh run.
-        unsafe { *(cell as *mut u64) = context.free_lists[words].replace(cell as u64) };
-    }
-    Some(())
 }
 
 /// # Safety
@@ -149,18 +154,4 @@ unsafe fn capacity(cell: *const u8) -> usize {
         }
     };
     words * WORD - CELL_ELEMENTS
-}
-
-/// # Safety
-///
-/// `cell` is alive.
-pub unsafe fn retain(cell: u64) -> u64 {
-    let count = cell as *mut i32;
-    // SAFETY: a cell starts with its count, and is static, and read-only, if that is negative.
-    unsafe {
-        if *count > 0 {
-            *count = (*count).wrapping_add(1);
-        }
-    }
-    cell
 }
