@@ -8,11 +8,18 @@ pub mod codata;
 pub mod copies;
 pub mod corners;
 pub mod data;
+pub mod everything;
 pub mod threads;
 
 use fun_runtime::__private::ration_large_allocations;
 use fun_runtime::{Error, ErrorKind, live_bytes};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// With `FUN_CHECK_HEAP`, every cell is large.
+#[test]
+fn each_large_allocation_of_every_kind_fails_in_turn() {
+    starved(|| everything::run(|| (), || ration_large_allocations(u64::MAX)));
+}
 
 /// Checks that the test leaves Fun's heap as it found it.
 fn leak_free(test: impl FnOnce()) {
