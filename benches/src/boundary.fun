@@ -18,12 +18,11 @@ data Tree { Tip, Fork(left: Tree, right: Tree) }
 def grow(depth: i64): Tree { if depth == 0 { Tip } else { Fork(grow(depth - 1), grow(depth - 1)) } }
 def tips(tree: Tree): i64 { tree.case { Tip => 1, Fork(left, right) => tips(left) + tips(right) } }
 
-// About the least that needs both the stack and the heap: one cell, read by a recursion that stays one.
-data Chain { End, Link(value: i64, rest: Chain) }
-def chain(n: i64): Chain { if n == 0 { End } else { Link(n, chain(n - 1)) } }
-def alternate(c: Chain): i64 { c.case { End => 0, Link(value, rest) => value - alternate(rest) } }
+// The least that uses both the stack and the heap: it makes one cell, and calls a recursive definition once.
+data Chain { Last(value: i64), Link(value: i64, rest: Chain) }
+def alternate(c: Chain): i64 { c.case { Last(value) => value, Link(value, rest) => value - alternate(rest) } }
 
-pub def one_cell(sum: i64, i: i64): i64 { sum + i * alternate(chain(1 + (i >> 62))) }
+pub def one_cell(sum: i64, i: i64): i64 { sum + alternate(if i < 0 { Link(0, Last(i)) } else { Last(i) }) }
 
 pub def small_tree(sum: i64, i: i64): i64 { sum + tips(grow(1 + (i & 1))) }
 

@@ -114,6 +114,8 @@ numbered! {
         Base,
         /// The value on its way to a label in a frame.
         Payload,
+        /// In a program that calls back: a place on the thread's own stack, below which all is free.
+        HostStack,
         /// The stack pointer, the code, the return address and any frame pointer with which to go on after unwinding.
         ResumeStack,
         ResumeCode,
@@ -121,12 +123,11 @@ numbered! {
         ResumeFrame,
         /// The `Lazy`s being forced.
         Forcing,
-        /// In a program that calls back: a place on the thread's own stack, below which all is free.
-        HostStack,
-        /// In a program that tells its calls apart: the number of the running one, from 1.
-        Call,
-        /// How many such calls the thread has begun. Unlike the other fields, it runs on through nested calls.
+        /// In a program that tells its calls apart: how many the thread has begun. Unlike the other fields, it
+        /// runs on through nested calls.
         Calls,
+        /// The number of the running one, from 1.
+        Call,
         /// A program that checks its heap sets this, so that the helpers make no small strings.
         OnlyLargeCells,
     }

@@ -25,8 +25,9 @@ pub struct Suspended {
     nested: Cell<Nested>,
 }
 
-/// Where the calls run that are nested in a suspended one.
+/// Where the calls run that are nested in a suspended one. A tag of its own is quicker to test.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 enum Nested {
     /// Below it, on the same stack.
     Below,
@@ -60,6 +61,7 @@ impl Context {
         result
     }
 
+    /// No two of these fields are neighbours. rustc would read those at once, which stalls after two writes.
     #[inline]
     fn running_call(&self) -> Suspended {
         Suspended {
@@ -108,7 +110,9 @@ impl Context {
         self.field(Field::Forcing).set(suspended.forcing);
         self.field(Field::HostStack).set(suspended.host_stack);
         self.field(Field::Call).set(suspended.call);
-        self.externs.set(suspended.externs);
+        if !std::ptr::eq(self.externs.get(), suspended.externs) {
+            self.externs.set(suspended.externs);
+        }
         self.suspended.set(suspended.outer);
     }
 
