@@ -4,7 +4,7 @@
 //! may panic or call Fun. So such a cell is not freed in a release, but waits until Rust next has control.
 
 use crate::abi::{CELL_LARGE_WORDS, Field, Trap};
-use crate::context::Context;
+use crate::context::{Context, Suspended};
 use crate::error::Error;
 use crate::fallible;
 use crate::handle::{Element, Handle};
@@ -103,13 +103,13 @@ pub unsafe fn set_externs(externs: &'static [Extern]) {
 pub(crate) struct CallExtern;
 
 impl OnHostStack for CallExtern {
-    unsafe extern "C" fn run(context: &Context, number: u64, left: u64) -> u64 {
+    unsafe extern "C" fn run(context: &Context, number: u64, room: *mut Suspended) -> u64 {
         let function = context.externs.get().get(number as usize);
         let function = function
             .copied()
             .unwrap_or(|_| panic!("code that is loaded at run time cannot call an `extern def`"));
         // SAFETY: the table is that of the running program.
-        unsafe { call_back(context, left, |arguments| function(arguments)) }
+        unsafe { call_back(context, room, |arguments| function(arguments)) }
     }
 }
 
@@ -117,9 +117,9 @@ impl OnHostStack for CallExtern {
 pub(crate) struct CallClosure;
 
 impl OnHostStack for CallClosure {
-    unsafe extern "C" fn run(context: &Context, cell: u64, left: u64) -> u64 {
+    unsafe extern "C" fn run(context: &Context, cell: u64, room: *mut Suspended) -> u64 {
         // SAFETY: generated code passes a cell from `own` or `lend`, and keeps it alive.
-        unsafe { call_back(context, left, &*(*(cell as *const Closure)).callback) }
+        unsafe { call_back(context, room, &*(*(cell as *const Closure)).callback) }
     }
 }
 
@@ -166,16 +166,16 @@ fn drop_closures(context: &Context) {
 
 /// # Safety
 ///
-/// `left` is the one that [`OnHostStack::run`] was given.
+/// `room` is the one that [`OnHostStack::run`] was given.
 #[inline]
 unsafe fn call_back(
     context: &Context,
-    left: u64,
+    room: *mut Suspended,
     callback: impl Fn(*const u64) -> Result<u64, Error>,
 ) -> u64 {
     let arguments = context.field(Field::Arguments).get() as *const u64;
     // SAFETY: the caller's promise, and nothing unwinds before `resume`.
-    let suspended = unsafe { context.wait(left) };
+    let suspended = unsafe { context.wait(room) };
     let outcome = catch_unwind(AssertUnwindSafe(|| callback(arguments)));
     context.resume(suspended);
     match outcome {

@@ -1,15 +1,15 @@
 //! The helpers that leave Fun's stack for the thread's own.
 
-use crate::context::Context;
+use crate::context::{Context, Suspended};
 
 /// A helper whose work is done on the thread's own stack.
 pub trait OnHostStack {
-    /// `left` is the place on Fun's stack below which all is free, aligned to 16 bytes.
+    /// `room` is the last thing on Fun's stack, and is aligned to 16 bytes.
     ///
     /// # Safety
     ///
     /// `operand` is the first of the helper's.
-    unsafe extern "C" fn run(context: &Context, operand: u64, left: u64) -> u64;
+    unsafe extern "C" fn run(context: &Context, operand: u64, room: *mut Suspended) -> u64;
 }
 
 /// Defines `switch` for each architecture. Its frame is found through the frame pointer, so that a
@@ -29,6 +29,7 @@ macro_rules! switch {
                     $code,
                     ".cfi_endproc",
                     host_stack = const crate::abi::Field::HostStack as usize * crate::abi::WORD,
+                    room = const size_of::<Suspended>().next_multiple_of(16),
                     run = sym Work::run,
                 )
             }
@@ -48,6 +49,7 @@ switch! {
         .cfi_offset rbp, -16
         mov rbp, rsp
         .cfi_def_cfa_register rbp
+        sub rsp, {room}
         mov rdx, rsp
         mov rsp, [rdi + {host_stack}]
         and rsp, -16
@@ -64,6 +66,7 @@ switch! {
         .cfi_offset x30, -8
         mov x29, sp
         .cfi_def_cfa_register x29
+        sub sp, sp, #{room}
         mov x2, sp
         ldr x3, [x0, #{host_stack}]
         mov sp, x3
@@ -83,6 +86,7 @@ switch! {
         .cfi_offset s0, -16
         addi s0, sp, 16
         .cfi_def_cfa s0, 0
+        addi sp, sp, -{room}
         mv a2, sp
         ld sp, {host_stack}(a0)
         call {run}

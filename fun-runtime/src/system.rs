@@ -3,6 +3,9 @@
 /// The largest page of any supported system. Sizes and offsets are multiples of it, so they suit them all.
 pub const PAGE: usize = 64 << 10;
 
+/// Valgrind takes a shorter way between two stacks for one large frame.
+const LEAST_GAP: usize = 16 << 20;
+
 /// Private zeroed memory that costs nothing until it is touched. It has no destructor.
 #[derive(Clone, Copy)]
 pub struct Region {
@@ -17,7 +20,7 @@ impl Region {
 
     /// As `map`, but below `address` if the system has a place there.
     pub fn map_below(bytes: usize, address: usize) -> Option<Self> {
-        let (mut region, mut distance) = (Self::map(bytes)?, bytes);
+        let (mut region, mut distance) = (Self::map(bytes)?, bytes.max(LEAST_GAP));
         while region.end > address && distance < address / 2 {
             distance *= 2;
             // SAFETY: the mapping is new.

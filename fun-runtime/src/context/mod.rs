@@ -2,6 +2,8 @@
 
 mod suspension;
 
+pub use suspension::Suspended;
+
 use crate::abi::{FREE_LISTS_OFFSET, Field, HELPERS_OFFSET, Helper, LARGEST_SMALL_CELL, Trap};
 use crate::callback::{Extern, Failure, run_destructors};
 use crate::heap::{FreeLists, Heap};
@@ -12,7 +14,6 @@ use crate::system;
 use std::cell::{Cell, OnceCell, UnsafeCell};
 use std::mem::{ManuallyDrop, offset_of};
 use std::ops::Range;
-use suspension::Suspended;
 
 thread_local! {
     // With a constant value and no destructor, its address costs no test and is good for the thread's whole life.

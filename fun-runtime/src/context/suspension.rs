@@ -81,16 +81,16 @@ impl Context {
     ///
     /// # Safety
     ///
-    /// A helper has left Fun's stack at `left`, and gives the result to `resume` before it returns.
+    /// `room` is the last thing on Fun's stack, and the result is given to `resume` before the helper returns.
     #[inline]
-    pub(crate) unsafe fn wait(&self, left: u64) -> &Suspended {
-        let top = left - size_of::<Suspended>().next_multiple_of(16) as u64;
-        // SAFETY: the stack has slack for helpers, and stays mapped while a call waits on it.
+    pub(crate) unsafe fn wait(&self, room: *mut Suspended) -> &Suspended {
+        // SAFETY: the caller's promise; a stack stays mapped while a call waits on it.
         let suspended = unsafe {
-            (top as *mut Suspended).write(self.running_call());
-            self.set_aside(top as *const Suspended);
-            &*(top as *const Suspended)
+            room.write(self.running_call());
+            self.set_aside(room);
+            &*room
         };
+        let top = room as u64;
         self.field(Field::StackTop).set(top);
         // A routine whose depth is bounded never checks the limit.
         if top < self.field(Field::StackLimit).get() || !suspended.outer.is_null() {
