@@ -63,7 +63,9 @@ fn a_thread_calls_after_another_has_ended() {
     thread::scope(|scope| {
         let first = scope.spawn(|| (rust_caller(|| ()), has_called.wait(), may_end.wait()));
         has_called.wait();
-        scope.spawn(|| (may_end.wait(), has_ended.wait(), rust_caller(|| ())));
+        // Too large for any gap above the first thread's stacks.
+        let second = thread::Builder::new().stack_size(256 << 20);
+        second.spawn_scoped(scope, || (may_end.wait(), has_ended.wait(), rust_caller(|| ()))).unwrap();
         first.join().unwrap();
         has_ended.wait();
     });
