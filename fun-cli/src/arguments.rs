@@ -19,7 +19,10 @@ The pipeline:
   corer  No redundant cuts
   cores  Every copy and drop is explicit
   axcut  Signatures in place of data and codata
-  asm    GNU assembly";
+  asm    GNU assembly
+
+Read back:
+  simplified  The optimised program, as Fun";
 
 /// Checks, runs and formats Fun programs, and prints each stage of their compilation
 #[derive(Parser)]
@@ -147,6 +150,7 @@ pub enum Stage {
     Core,
     Corev,
     Corer,
+    Simplified,
     Cores,
     Axcut,
     Asm,
@@ -177,17 +181,20 @@ impl Compiler {
     }
 }
 
-impl From<Stage> for fun_compiler::Stage {
-    fn from(stage: Stage) -> Self {
-        match stage {
-            Stage::Fun => Self::Fun,
-            Stage::Core => Self::Core,
-            Stage::Corev => Self::CoreV,
-            Stage::Corer => Self::CoreR,
-            Stage::Cores => Self::CoreS,
-            Stage::Axcut => Self::AxCut,
-            Stage::Asm => Self::Assembly,
-        }
+impl Stage {
+    /// The compiler's stage, unless it is one that the command makes itself.
+    pub fn of_compiler(self) -> Option<fun_compiler::Stage> {
+        use fun_compiler::Stage;
+        Some(match self {
+            Self::Fun => Stage::Fun,
+            Self::Core => Stage::Core,
+            Self::Corev => Stage::CoreV,
+            Self::Corer => Stage::CoreR,
+            Self::Simplified => return None,
+            Self::Cores => Stage::CoreS,
+            Self::Axcut => Stage::AxCut,
+            Self::Asm => Stage::Assembly,
+        })
     }
 }
 

@@ -8,6 +8,7 @@ mod interpret;
 mod json;
 mod load;
 mod native;
+mod read_back;
 mod report;
 #[cfg(test)]
 mod tests;
@@ -65,7 +66,10 @@ fn emit(arguments: &Emit) -> Result<(), Failure> {
         options.target = target(triple)?;
     }
     let checked = files::check(&arguments.file)?;
-    let text = checked.emit(arguments.stage.into(), &options);
+    let text = match arguments.stage.of_compiler() {
+        Some(stage) => checked.emit(stage, &options),
+        None => read_back::simplified(&checked, &options),
+    };
     report::output(format!("{}\n", text.trim_end()).as_bytes())
 }
 

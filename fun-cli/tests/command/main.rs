@@ -2,6 +2,7 @@
 
 mod fmt;
 mod messages;
+mod simplified;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -20,7 +20,7 @@ pub struct Expectation {
     trap: Option<String>,
     leaves_cycle: bool,
     allocations: Option<u64>,
-    megabytes: Option<u64>,
+    pub megabytes: Option<u64>,
     /// Sizes in bytes that some routine, and some frame, must exceed for the program to test what it means to.
     routine: Option<u64>,
     frame: Option<u64>,

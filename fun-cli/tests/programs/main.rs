@@ -75,6 +75,14 @@ fn trials(program: &'static Program) -> Vec<Trial> {
     let modes = MODES.iter().filter(|mode| mode.is_fast || !expected.is_big);
     let runs = modes.map(|mode| Trial::test(name(mode.name), move || Ok(run(program, expected, mode)?)));
     let printed = Trial::test(name("printed"), move || Ok(run_printed(program, expected)?));
+    let is_long = expected.is_big && expected.megabytes.is_none();
+    let mode = if is_long { "big::simplified" } else { "simplified" };
+    let simplified = Trial::test(name(mode), move || Ok(run_simplified(program, expected, &[])?));
+    // Only without the optimiser do objects stay objects, and these programs depend most on when they run.
+    let unoptimised = (program.name.starts_with("fine_points/") && !expected.is_big).then(|| {
+        Trial::test(name("simplified_O0"), move || Ok(run_simplified(program, expected, &["-O0"])?))
+    });
+    let simplified = [simplified.with_ignored_flag(is_long)].into_iter().chain(unoptimised);
     let skipping = Pass::ALL.iter().map(|pass| {
         let name = format!(
             "{}::{}without_{}",
@@ -85,7 +93,7 @@ fn trials(program: &'static Program) -> Vec<Trial> {
         Trial::test(name, move || Ok(run_without(*pass, program, expected)?))
             .with_ignored_flag(expected.is_big)
     });
-    runs.chain((!expected.is_big).then_some(printed)).chain(skipping).collect()
+    runs.chain((!expected.is_big).then_some(printed)).chain(simplified).chain(skipping).collect()
 }
 
 /// Optimised, and at `-O0`. A program that is only checked has none.
@@ -108,6 +116,17 @@ fn run_printed(program: &Program, expected: &Expectation) -> Result<(), String> 
     let mut command = support::fun();
     command.args(["run", "--interpret", "fun", "-"]).args(&expected.arguments);
     expected.judge_run(&support::execute(&mut command, printed.as_bytes()))
+}
+
+/// Runs what `fun emit simplified` prints: natively if it takes long, or if tail calls must keep it small.
+fn run_simplified(program: &Program, expected: &Expectation, flags: &[&str]) -> Result<(), String> {
+    let printed = program.execute(support::fun().args(["emit", "simplified"]).args(flags), &[]);
+    let is_native = flags.is_empty() && (expected.is_big || expected.megabytes.is_some());
+    let mut command = support::fun();
+    command.arg("run").args(if is_native { &[][..] } else { &["--interpret", "fun"] });
+    let outcome = support::execute(command.arg("-").args(&expected.arguments), printed.out.as_bytes());
+    expected.judge_run(&outcome).map_err(|problem| format!("{}{problem}", printed.err))?;
+    if is_native { expected.judge_memory(&outcome) } else { Ok(()) }
 }
 
 fn run_without(pass: Pass, program: &Program, expected: &Expectation) -> Result<(), String> {
