@@ -1,6 +1,8 @@
 //! Keeps the manual true: its commands print what it shows, and what it points to exists.
 //! Its `fun` blocks are run by the test `programs`, and its Rust as doctests of the crate in `tests/`.
 
+#[path = "../../../tests/tests/fixture/builds.rs"]
+mod builds;
 mod markdown;
 mod transcript;
 
@@ -54,7 +56,8 @@ fn the_map_of_the_papers_names_real_files() {
     let files: Vec<&str> = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
     assert!(!files.is_empty());
     for file in files {
-        assert!(checkout().join("fun-compiler/src").join(file).exists(), "there is no {file}");
+        let folder = if file.starts_with("fun-") { "" } else { "fun-compiler/src" };
+        assert!(checkout().join(folder).join(file).exists(), "there is no {file}");
     }
 }
 

@@ -4,7 +4,9 @@
 //! that starts with `$` is run by the shell, and the lines under it are what it must print, if there are any.
 //! A `...` stands for any lines. The command must succeed, unless it is shown to print an `error`.
 
+use crate::builds::{built, share_builds};
 use crate::markdown::{Block, blocks};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -44,22 +46,18 @@ impl Reader<'_> {
         if let Some(folder) = command.strip_prefix("cd ") {
             self.folder.push(folder);
             // With the versions and the target folder of the other tests' crates, the compiler is not built again.
-            let locked = fs::copy(self.checkout.join("Cargo.lock"), self.folder.join("Cargo.lock"));
-            return locked.map(drop).map_err(|error| format!("failed: {error}"));
+            return fs::copy(self.checkout.join("Cargo.lock"), self.folder.join("Cargo.lock"))
+                .and_then(|_| symlink(built(""), self.folder.join("target")))
+                .map_err(|error| format!("failed: {error}"));
         }
         let tools = [env!("CARGO_BIN_EXE_fun"), env!("CARGO")].map(|tool| Path::new(tool).with_file_name(""));
         let path = env::var_os("PATH").unwrap_or_default();
-        let output = Command::new("sh")
+        let output = share_builds(&mut Command::new("sh"))
             .args(["-c", &format!("exec 2>&1\n{command}")])
             .current_dir(&self.folder)
             .stdin(Stdio::null())
             .env("PATH", env::join_paths(tools.into_iter().chain(env::split_paths(&path))).unwrap())
             .env("FUN", self.checkout)
-            .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("fixtures"))
-            .env("CARGO_PROFILE_DEV_DEBUG", "false")
-            .env("CARGO_NET_OFFLINE", "true")
-            .env("CARGO_TERM_COLOR", "never")
-            .env_remove("OUT_DIR")
             .output()
             .unwrap();
         let printed = String::from_utf8_lossy(&output.stdout);
