@@ -25,6 +25,8 @@ pub struct Export {
     pub name: String,
     pub definition: DefId,
     pub boxed: Boxed,
+    /// Whether it was generated so that Rust can handle a value, and is not in the source.
+    pub is_shim: bool,
 }
 
 /// Which tuple in an export's signature crosses as one word, and not as its elements.

@@ -187,7 +187,7 @@ impl<'a> Generator<'a> {
         let id = self.build.definition_id(&text, name.source);
         let (parameters, body) = define(&mut self.build, id);
         self.build.program.definitions.push(Definition { id, parameters, body });
-        self.build.program.exports.push(Export { name: text.clone(), definition: id, boxed });
+        self.build.program.exports.push(Export { name: text.clone(), definition: id, boxed, is_shim: true });
         text
     }
 

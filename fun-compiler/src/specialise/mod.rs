@@ -62,7 +62,12 @@ pub fn specialise(
         let name = &program.signature_of(export).name;
         let unit = specialiser.intern(Head::Tuple, Vec::new()).map_err(|limit| limit.error(name.span))?;
         let definition = specialiser.instance(export, vec![unit; typing.generics[export].len()]);
-        exported.push(mono::Export { name: name.text.clone(), definition, boxed: mono::Boxed::Nothing });
+        exported.push(mono::Export {
+            name: name.text.clone(),
+            definition,
+            boxed: mono::Boxed::Nothing,
+            is_shim: false,
+        });
     }
     let mut definitions = Vec::new();
     while let Some((id, definition, arguments)) = specialiser.output.waiting.pop_front() {

@@ -81,6 +81,12 @@ fn printed_fun_keeps_names_apart() {
 }
 
 #[test]
+fn a_printed_export_hides_no_built_in_function() {
+    let source = "pub def len(n: i64): i64 { n + 1 } def main() { print_i64(len(length(chars(\"ab\")))) }";
+    assert_eq!(printed_again(&compile(source).program), "3");
+}
+
+#[test]
 fn printed_fun_keeps_a_jump_by_name() {
     let source =
         "codata Get { value: i64 } def main() { (|| -> Get { exit 1 })().case { _ => print(\"alive\") } }";

@@ -1,8 +1,8 @@
 //! Prints monomorphic Fun as source in the block spelling, which compiles again and means the same.
 //!
 //! Each instance is declared under a name of its own, and every parameter and `let` has its type.
-//! Exports keep their names, so one that is named after a built-in function hides it from the
-//! prelude's definitions too. Shims are left out, since compiling again makes them anew.
+//! Exports keep their names, but for one that would hide a built-in function that the program uses.
+//! Shims are left out, since compiling again makes them anew.
 
 mod names;
 mod operators;
@@ -18,7 +18,7 @@ pub fn print(program: &Program) -> String {
     let mut out = Printer { program, names: Names::new(program), text: Text::default() };
     program.types.iter().for_each(|(id, ty)| out.declaration(id, ty));
     let exported: Set<_> = program.exports.iter().map(|export| export.definition).collect();
-    let shims = program.exports.iter().filter(|export| export.name.starts_with(char::is_uppercase));
+    let shims = program.exports.iter().filter(|export| export.is_shim);
     let shims: Set<_> = shims.map(|export| export.definition).collect();
     for definition in program.definitions.iter().filter(|definition| !shims.contains(&definition.id)) {
         out.names.start_definition();
@@ -26,6 +26,14 @@ pub fn print(program: &Program) -> String {
         out.definition(definition);
     }
     out.finish().trim_start().to_owned()
+}
+
+/// Whether this is the body of an `extern def`, which takes its tuples apart and calls Rust.
+fn calls_extern(body: &Term) -> bool {
+    match &body.kind {
+        TermKind::Match { arms, .. } => matches!(&arms[..], [only] if calls_extern(&only.body)),
+        kind => matches!(kind, TermKind::Builtin { builtin: Builtin::Extern(_), .. }),
+    }
 }
 
 struct Printer<'a> {
@@ -78,10 +86,16 @@ impl Printer<'_> {
     }
 
     fn definition(&mut self, Definition { id, parameters, body }: &Definition) {
-        let name = self.names.definition(*id);
-        self.call(format!("def {name}"), parameters, Self::parameter);
-        self.write(format!(": {} ", self.names.ty(body.ty)));
-        self.braced(body);
+        let (name, is_extern) = (self.names.definition(*id), calls_extern(body));
+        self.call(
+            format!("{}def {name}", if is_extern { "extern " } else { "" }),
+            parameters,
+            Self::parameter,
+        );
+        self.write(format!(": {}{}", self.names.ty(body.ty), if is_extern { ";" } else { " " }));
+        if !is_extern {
+            self.braced(body);
+        }
         self.line();
     }
 

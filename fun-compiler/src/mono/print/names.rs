@@ -1,10 +1,12 @@
 //! Gives everything in a program a name that is an identifier, and that hides no other.
 
-use super::operators::function_names;
+use super::operators::{Notation, function_names, notation};
 use crate::ir::{DefId, Side, Slot, TypeId, Var};
-use crate::mono::{Program, Type};
+use crate::mono::positions::for_each_subterm;
+use crate::mono::{Program, TermKind, Type};
 use crate::support::{Map, Set};
 use crate::syntax::RESERVED;
+use crate::syntax::ast::is_capitalised;
 
 /// The names of instances spell out their types, so they are cut after this many characters.
 const LONGEST_STEM: usize = 48;
@@ -51,8 +53,10 @@ impl<'a> Names<'a> {
         let exports = program.exports.iter().map(|export| export.name.as_str());
         let mut top_level =
             Namespace::without(RESERVED.into_iter().chain(function_names()).chain(["main"]).chain(exports));
+        let used = used_functions(program);
+        let named = program.exports.iter().filter(|export| !used.contains(export.name.as_str()));
         let mut definitions: Map<_, _> =
-            program.exports.iter().map(|export| (export.definition, export.name.clone())).collect();
+            named.map(|export| (export.definition, export.name.clone())).collect();
         for definition in &program.definitions {
             let fresh = || top_level.fresh(small(&program.titles[definition.id].name), &none);
             definitions.entry(definition.id).or_insert_with(fresh);
@@ -119,6 +123,21 @@ impl Namespace {
     }
 }
 
+/// The names of the built-in functions that `program` calls.
+fn used_functions(program: &Program) -> Set<&str> {
+    let mut used = Set::default();
+    let mut terms: Vec<_> = program.definitions.iter().map(|definition| &definition.body).collect();
+    while let Some(term) = terms.pop() {
+        if let TermKind::Builtin { builtin, .. } = term.kind
+            && let Notation::Function(name) = notation(builtin)
+        {
+            used.insert(name);
+        }
+        for_each_subterm(term, |inner, _| terms.push(inner));
+    }
+    used
+}
+
 /// The words of `name`, as one identifier: `List_i64` for `List[i64]`.
 fn stem(name: &str) -> String {
     let words =
@@ -131,5 +150,5 @@ fn stem(name: &str) -> String {
 /// A stem that does not start with a capital, as that of a constant does.
 fn small(name: &str) -> String {
     let stem = stem(name);
-    if stem.starts_with(char::is_uppercase) { format!("const_{stem}") } else { stem }
+    if is_capitalised(&stem) { format!("const_{stem}") } else { stem }
 }
