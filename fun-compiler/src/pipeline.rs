@@ -51,16 +51,41 @@ pub fn to_kernel(program: &mono::Program, options: &Options) -> kernel::Program 
 }
 
 pub fn to_core(program: &mono::Program, options: &Options) -> Core {
+    kernel_to_core(to_kernel(program, options), options)
+}
+
+/// This and [`core_to_axcut`] let compilations with different options share their first stages.
+pub fn kernel_to_core(program: kernel::Program, options: &Options) -> Core {
     let translation = if options.naive_translation { Translation::Naive } else { Translation::Optimised };
-    checked("translate", core::translate(to_kernel(program, options), translation), core::check, options)
+    checked("translate", core::translate(program, translation), core::check, options)
 }
 
 pub fn to_core_v(program: &mono::Program, options: &Options) -> CoreV {
-    checked("name", core::name_arguments(to_core(program, options)), core::check, options)
+    name(to_core(program, options), options)
 }
 
 pub fn to_core_r(program: &mono::Program, options: &Options) -> core_r::Program {
-    let program = to_core_v(program, options);
+    reduce(to_core_v(program, options), options)
+}
+
+pub fn to_core_s(program: &mono::Program, options: &Options) -> core_s::Program {
+    linearise(to_core_r(program, options), options)
+}
+
+pub fn to_axcut(program: &mono::Program, options: &Options) -> axcut::Program {
+    core_to_axcut(to_core(program, options), options)
+}
+
+pub fn core_to_axcut(program: Core, options: &Options) -> axcut::Program {
+    let program = linearise(reduce(name(program, options), options), options);
+    checked("collapse", axcut::collapse(program), axcut::check, options)
+}
+
+fn name(program: Core, options: &Options) -> CoreV {
+    checked("name", core::name_arguments(program), core::check, options)
+}
+
+fn reduce(program: CoreV, options: &Options) -> core_r::Program {
     let eager =
         if options.runs(Pass::Harmless) { optimise::harmless_terms(&program) } else { IdSet::default() };
     let mut program =
@@ -74,15 +99,10 @@ pub fn to_core_r(program: &mono::Program, options: &Options) -> core_r::Program 
 }
 
 /// Tiers come before counting: what a continuation on the stack uses stays in its routine, uncopied.
-pub fn to_core_s(program: &mono::Program, options: &Options) -> core_s::Program {
-    let tiered =
-        core_r::choose_tiers(to_core_r(program, options), wrap(options), options.runs(Pass::Downward));
+fn linearise(program: core_r::Program, options: &Options) -> core_s::Program {
+    let tiered = core_r::choose_tiers(program, wrap(options), options.runs(Pass::Downward));
     let tiered = checked("tiers", tiered, |tiered| core_r::check(&tiered.program), options);
     checked("linearise", core_s::linearise(tiered), core_s::check, options)
-}
-
-pub fn to_axcut(program: &mono::Program, options: &Options) -> axcut::Program {
-    checked("collapse", axcut::collapse(to_core_s(program, options)), axcut::check, options)
 }
 
 fn wrap(options: &Options) -> Wrap {

@@ -50,6 +50,16 @@ impl Export {
         Self { sites, ..self }
     }
 
+    /// Gives loaded code its `extern def`s.
+    ///
+    /// # Safety
+    ///
+    /// They are those of its program, by their numbers.
+    #[doc(hidden)]
+    pub unsafe fn with_externs(self, externs: &'static [Extern]) -> Self {
+        Self { externs, ..self }
+    }
+
     /// The name of the definition.
     pub fn name(&self) -> &str {
         self.name

@@ -7,22 +7,34 @@ use super::Program;
 use crate::abi::Trap;
 use crate::core_s::{self, Callee, Clause, Definition, End, Exit, Place, Statement, Step, Transfer};
 use crate::interpret::heap::{Object, Value};
+use crate::interpret::host::{Console, Host};
 use crate::interpret::{Halt, Limits, Outcome, Output, World, entry, stuck};
 use crate::ir::{DefId, Operand, Var};
 use crate::support::IdVec;
 
 /// Calls an export; see [`crate::interpret`].
 pub fn interpret(
-    Program(program): &Program,
+    program: &Program,
     export: &str,
     arguments: &[u64],
     output: Output,
     limits: Limits,
 ) -> Outcome {
+    interpret_with(program, export, arguments, &mut Console(output), limits)
+}
+
+/// The same for a program that reaches into Rust.
+pub fn interpret_with(
+    Program(program): &Program,
+    export: &str,
+    arguments: &[u64],
+    host: &mut dyn Host,
+    limits: Limits,
+) -> Outcome {
     let id = entry::find(&program.entries, export)?;
     let mut machine = Machine {
         program,
-        world: World::new(output, limits),
+        world: World::new(host, limits),
         stack_bytes: limits.stack_bytes,
         definitions: vec![None; program.tables.titles.len()].into(),
         registers: vec![None; program.tables.variables.len()].into(),

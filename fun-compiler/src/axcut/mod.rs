@@ -5,7 +5,7 @@ mod interpret;
 mod print;
 
 pub use check::check;
-pub use interpret::interpret;
+pub use interpret::{interpret, interpret_with};
 pub use print::print;
 
 use crate::core_s;

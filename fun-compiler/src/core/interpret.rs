@@ -8,6 +8,7 @@ use super::node::Node;
 use super::{AnyArgument, ArgumentView, Clause, Consumer, Definition, Producer, Program, Statement};
 use crate::interpret::environment::{Environment, Names, address_of};
 use crate::interpret::heap::{Address, Object, Value};
+use crate::interpret::host::{Console, Host};
 use crate::interpret::{Halt, Limits, Outcome, Output, World, entry, stuck};
 use crate::ir::{Tables, Var};
 
@@ -19,13 +20,24 @@ pub fn interpret<A: AnyArgument>(
     output: Output,
     limits: Limits,
 ) -> Outcome {
+    interpret_with(program, export, arguments, &mut Console(output), limits)
+}
+
+/// The same for a program that reaches into Rust.
+pub fn interpret_with<A: AnyArgument>(
+    program: &Program<A>,
+    export: &str,
+    arguments: &[u64],
+    host: &mut dyn Host,
+    limits: Limits,
+) -> Outcome {
     let Program { tables, definitions, entries } = program;
     let id = entry::find(entries, export)?;
     let definition = definitions.iter().find(|definition| definition.id == id);
     let definition = definition.unwrap_or_else(|| stuck("an entry has no definition"));
     let mut machine = Machine {
         tables,
-        world: World::new(output, limits),
+        world: World::new(host, limits),
         names: Names::new(
             tables.variables.len(),
             tables.titles.len(),

@@ -11,7 +11,7 @@ mod translate;
 
 pub use argument::{AnyArgument, ArgumentView};
 pub use check::check;
-pub use interpret::interpret;
+pub use interpret::{interpret, interpret_with};
 pub use name::name_arguments;
 pub use print::print;
 pub use syntax::*;

@@ -7,12 +7,16 @@
 //! interpret(&Program, export: &str, arguments: &[u64], Output, Limits) -> Outcome
 //! ```
 //!
-//! Arguments and results are words, as in [`crate::abi`].
+//! Arguments and results are words, as in [`crate::abi`]. For a program with slices or `extern def`s,
+//! `interpret_with` takes a [`Host`] in place of the output.
 
 pub(crate) mod entry;
 pub(crate) mod environment;
 pub(crate) mod heap;
+pub(crate) mod host;
 pub(crate) mod primitive;
+
+pub use host::{Host, Reply};
 
 use crate::abi::Trap;
 use crate::ir::{DefId, SiteId, Title};
@@ -120,13 +124,13 @@ pub(crate) struct World<'a, O> {
     pub heap: Heap<O>,
     /// The list of running `Lazy`s, in the languages that have a primitive for it.
     pub forcing: Value,
-    output: Output<'a>,
+    pub host: &'a mut dyn Host,
     fuel: Option<u64>,
 }
 
 impl<'a, O: Object> World<'a, O> {
-    pub fn new(output: Output<'a>, limits: Limits) -> Self {
-        Self { heap: Heap::new(limits), forcing: Value::Symbol(0), output, fuel: limits.fuel }
+    pub fn new(host: &'a mut dyn Host, limits: Limits) -> Self {
+        Self { heap: Heap::new(limits), forcing: Value::Symbol(0), host, fuel: limits.fuel }
     }
 
     /// Pays for a step. Unreachable cells may be freed here, so `roots` must list all that the machine holds.
@@ -143,7 +147,7 @@ impl<'a, O: Object> World<'a, O> {
     }
 
     pub fn print(&mut self, text: &str) -> Result<(), Trap> {
-        if (self.output)(text) { Ok(()) } else { Err(Trap::Output) }
+        if self.host.print(text) { Ok(()) } else { Err(Trap::Output) }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The meaning of literals and primitives in Core and AxCut.
 
 use super::heap::{Object, Value};
-use super::{Halt, World};
+use super::{Halt, World, host};
 use crate::abi::Trap;
 use crate::ir::{Literal, Primitive, SiteId};
 
@@ -103,22 +103,23 @@ impl<O: Object> World<'_, O> {
                 UNIT
             }
 
-            // There is one call, and no Rust to call back or to lend a slice.
+            Primitive::GetU8 => Int(u8::from_le_bytes(*self.element(operands)?).into()),
+            Primitive::GetI32 => Int(i32::from_le_bytes(*self.element(operands)?).into()),
+            Primitive::GetU32 => Int(u32::from_le_bytes(*self.element(operands)?).into()),
+            Primitive::Get64 => Int(i64::from_le_bytes(*self.element(operands)?)),
+            Primitive::GetF32 => Float(f32::from_le_bytes(*self.element(operands)?).into()),
+            Primitive::GetF64 => Float(f64::from_le_bytes(*self.element(operands)?)),
+            Primitive::Set8 => self.store(operands, (int(3) as u8).to_le_bytes())?,
+            Primitive::Set32 => self.store(operands, (int(3) as u32).to_le_bytes())?,
+            Primitive::Set64 => self.store(operands, int(3).to_le_bytes())?,
+            Primitive::SetF32 => self.store(operands, (float(3) as f32).to_le_bytes())?,
+            Primitive::SetF64 => self.store(operands, float(3).to_le_bytes())?,
+
+            // There is one call, and no Rust closure.
             Primitive::GetCall => Value::Int(1),
             Primitive::IsCallActive => Value::Int(1),
-            Primitive::GetU8
-            | Primitive::GetI32
-            | Primitive::GetU32
-            | Primitive::Get64
-            | Primitive::GetF32
-            | Primitive::GetF64
-            | Primitive::Set8
-            | Primitive::Set32
-            | Primitive::Set64
-            | Primitive::SetF32
-            | Primitive::SetF64
-            | Primitive::CallExtern
-            | Primitive::CallClosure => super::stuck("only native code can reach into Rust"),
+            Primitive::CallExtern => host::call_extern(self.host, natural(0)?, &operands[1..]),
+            Primitive::CallClosure => super::stuck("only native code can call a Rust closure"),
 
             Primitive::GetForcing => self.forcing,
             Primitive::SetForcing => {
@@ -126,5 +127,15 @@ impl<O: Object> World<'_, O> {
                 UNIT
             }
         })
+    }
+
+    fn element<const BYTES: usize>(&mut self, operands: &[Value]) -> Result<&mut [u8; BYTES], Trap> {
+        host::element(self.host, [0, 1, 2].map(|position| operands[position].int()))
+            .ok_or(Trap::IndexOutOfBounds)
+    }
+
+    fn store<const BYTES: usize>(&mut self, operands: &[Value], bytes: [u8; BYTES]) -> Result<Value, Trap> {
+        *self.element(operands)? = bytes;
+        Ok(UNIT)
     }
 }

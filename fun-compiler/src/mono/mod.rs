@@ -9,6 +9,6 @@ mod syntax;
 mod types;
 
 pub use check::check;
-pub use interpret::interpret;
+pub use interpret::{interpret, interpret_with};
 pub use print::print;
 pub use syntax::*;

@@ -7,10 +7,14 @@ const LARGEST_STACK: usize = 1 << 30;
 const SMALLEST_STACK: usize = 16 << 20;
 /// What the stack must leave of a limited address space. The C library wants half of it for a new thread's heap.
 const LEAST_HEAP: usize = 256 << 20;
+const THREAD_NAME: &str = "fun-compiler";
 
 /// Runs `work` on a thread with a large stack, whose pages are only taken as they are used.
-/// Deep trees must be dropped inside `work` too.
+/// Deep trees must be dropped inside `work` too. On such a thread it starts no other.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    if thread::current().name() == Some(THREAD_NAME) {
+        return work();
+    }
     let work = Mutex::new(Some(work));
     let run = || {
         let work = work.lock().ok().and_then(|mut work| work.take());
@@ -22,7 +26,7 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
     while bytes >= SMALLEST_STACK {
         let outcome = thread::scope(|scope| {
-            let builder = thread::Builder::new().name("fun-compiler".into()).stack_size(bytes);
+            let builder = thread::Builder::new().name(THREAD_NAME.into()).stack_size(bytes);
             builder.spawn_scoped(scope, run).map(|thread| thread.join())
         });
         match outcome {

@@ -8,6 +8,7 @@ mod parser;
 mod stream;
 mod token;
 
+pub use ast::is_capitalised;
 pub(crate) use lexer::lex_file;
 pub use lexer::{leading_comment, lex};
 pub use outline::{Construct, Outline, Part};

@@ -3,7 +3,7 @@
 use super::{Machine, Next};
 use crate::abi::Trap;
 use crate::interpret::heap::Value::{self, Float, Int};
-use crate::interpret::{Halt, stuck};
+use crate::interpret::{Halt, host, stuck};
 use crate::ir::SiteId;
 use crate::mono::{Builtin, Literal, Term, Type};
 
@@ -31,6 +31,10 @@ impl<'p> Machine<'p, '_> {
         if builtin == Builtin::Force {
             return self.force(term, self.values[0], site);
         }
+        if let Builtin::Extern(number) = builtin {
+            let reply = host::call_extern(self.world.host, number as usize, &self.values);
+            return Ok(self.produce(term, reply));
+        }
         match self.apply(builtin, &self.program.types[arguments[0].ty]) {
             Ok(value) => Ok(self.produce(term, value)),
             Err(trap) => Err(Halt::Trap(trap, site)),
@@ -39,6 +43,9 @@ impl<'p> Machine<'p, '_> {
 
     /// `first` is the type of the first argument.
     fn apply(&mut self, builtin: Builtin, first: &Type) -> Result<Value, Trap> {
+        if let (Builtin::Len | Builtin::Index | Builtin::SetIndex, &Type::Slice(element)) = (builtin, first) {
+            return self.slice_operation(element);
+        }
         let heap = &mut self.world.heap;
         let is_string = matches!(first, Type::String);
         Ok(match (builtin, &self.values[..]) {

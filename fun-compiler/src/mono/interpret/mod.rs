@@ -15,6 +15,7 @@ mod pattern;
 use super::{Arm, Clause, Definition, Program, Term, TermKind, Type};
 use crate::interpret::environment::{Environment, Names, address_of};
 use crate::interpret::heap::{self, Address, Value};
+use crate::interpret::host::{Console, Host};
 use crate::interpret::{Failure, Halt, Limits, Outcome, Output, World, stuck};
 use crate::ir::Var;
 use control::Continuation;
@@ -28,13 +29,24 @@ pub fn interpret(
     output: Output,
     limits: Limits,
 ) -> Outcome {
+    interpret_with(program, export, arguments, &mut Console(output), limits)
+}
+
+/// The same for a program that reaches into Rust.
+pub fn interpret_with(
+    program: &Program,
+    export: &str,
+    arguments: &[u64],
+    host: &mut dyn Host,
+    limits: Limits,
+) -> Outcome {
     let id = program.exports.iter().find(|item| item.name == export).ok_or(Failure::NoSuchExport)?.definition;
     let top_level = || program.definitions.iter().map(|definition| (definition.id, definition));
     let (_, definition) =
         top_level().find(|item| item.0 == id).unwrap_or_else(|| stuck("an export has no definition"));
     let mut machine = Machine {
         program,
-        world: World::new(output, limits),
+        world: World::new(host, limits),
         names: Names::new(program.variables.len(), program.titles.len(), top_level()),
         environment: Environment::empty(id),
         continuation: Continuation::default(),

@@ -134,7 +134,7 @@ fn gate_bytes(gate: &Gate) -> i32 {
 /// Calls the helper that prepares the stack, keeping the export's arguments.
 fn prepare(out: &mut Writer, reserve: u64, frame_bytes: i32, ready: &str, failed: &str) {
     let arguments = &REGISTERS.host.arguments[1..];
-    debug_assert_eq!((frame_bytes + WORD * arguments.len() as i32) % 16, 0, "C needs an aligned stack");
+    assert_eq!((frame_bytes + WORD * arguments.len() as i32) % 16, 0, "C needs an aligned stack");
     out.line(format_args!(".cfi_remember_state\n\t.cfi_def_cfa %rsp, {frame_bytes}"));
     arguments.iter().for_each(|&register| push(out, register));
     out.line(format_args!("mov ${reserve}, %rsi\n\tcall *{}(%r15)", Helper::Prepare.offset()));
