@@ -1,4 +1,4 @@
-//! What a call of `main` does, and how a stage can disagree about it.
+//! What a call of a program does, and how a stage can disagree about it.
 
 use differential_runner::SITE;
 use fun_compiler::abi::Trap;
@@ -10,6 +10,8 @@ pub struct Behaviour {
     pub output: String,
     /// The result in decimal, or a trap as the runtime displays it, with its site's number for a line.
     pub ending: String,
+    /// A digest of what is left in the slices, and of the calls of `extern def`s.
+    pub host: u64,
 }
 
 /// Why a program fails the test.
@@ -24,7 +26,7 @@ pub struct Fault {
 }
 
 impl Behaviour {
-    pub fn interpreted(output: String, outcome: &Outcome) -> Self {
+    pub fn interpreted(output: String, outcome: &Outcome, host: u64) -> Self {
         let ending = match outcome {
             Ok(words) => words[0].cast_signed().to_string(),
             Err(failure @ Failure::Trapped(trapped)) => match trapped.site {
@@ -33,12 +35,12 @@ impl Behaviour {
             },
             Err(failure) => failure.to_string(),
         };
-        Self { output, ending }
+        Self { output, ending, host }
     }
 
     /// Without the place of its trap.
     pub fn anywhere(&self) -> Self {
-        Self { output: self.output.clone(), ending: self.cause().to_owned() }
+        Self { output: self.output.clone(), ending: self.cause().to_owned(), host: self.host }
     }
 
     pub fn cause(&self) -> &str {
@@ -58,7 +60,9 @@ impl Behaviour {
             () if self.cause() == Trap::UncaughtException.words() => return Ok(()),
             () => "the trap is in another place",
         };
-        let details = format!("expected {expected}\nbut got {self}");
+        let host =
+            if self.host == expected.host { "" } else { "\nand the slices or the extern calls differ" };
+        let details = format!("expected {expected}\nbut got {self}{host}");
         Err(Fault { call: Some(call), ..Fault::new(mode, symptom, details) })
     }
 

@@ -1,18 +1,23 @@
 //! A run of the tester over a range of seeds.
 
 use crate::behaviour::Fault;
+use crate::encode::Encoder;
 use crate::generate::Program;
 use crate::native::{Compiled, Platform};
 use crate::shrink::shrink;
 use crate::stages::Reference;
 use crate::statistics::Statistics;
+use crate::watch::Watch;
+use fun_compiler::Target;
 use fun_compiler::support::on_large_stack;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::{fmt, io, thread};
 
 /// How many programs share a run of the assembler.
-const BATCH: usize = 32;
+const BATCH: usize = 64;
+/// On x86-64, the assembler gets the whole text of one batch in so many, and of every program being shrunk.
+const UNABRIDGED: u64 = 32;
 
 /// What to test.
 #[derive(Clone, Debug)]
@@ -60,23 +65,31 @@ impl Campaign {
         let shared = Mutex::new((self.seeds.clone(), Report::default(), progress));
         let lock = || shared.lock().expect("no worker panics");
         let work = || {
+            let (watch, mut encoder) = (Watch::start(), Encoder::default());
             loop {
                 let seeds: Vec<_> = lock().0.by_ref().take(BATCH).collect();
                 if seeds.is_empty() || lock().1.findings.len() >= self.most_findings {
                     return io::Result::Ok(());
                 }
+                let number = (seeds[0] - self.seeds.start) / BATCH as u64;
+                let is_abridged =
+                    self.platform.target == Target::X86_64 && !number.is_multiple_of(UNABRIDGED);
                 let programs: Vec<_> = seeds.into_iter().map(Program::generate).collect();
+                let verdicts = self.test(&programs, None, is_abridged.then_some(&mut encoder), &watch)?;
                 let (mut statistics, mut agreed, mut dropped) = (Statistics::default(), 0, 0);
-                for (program, verdict) in programs.iter().zip(self.test(&programs, None)?) {
+                for (program, verdict) in programs.iter().zip(verdicts) {
                     match verdict {
                         Ok(reference) if reference.calls.is_empty() => dropped += 1,
                         Ok(reference) => {
-                            statistics.record(program, &reference, self.platform.target);
+                            let (position, target) = (program.seed - self.seeds.start, self.platform.target);
+                            watch.over(program.seed, || {
+                                statistics.record(position, program, &reference, target)
+                            });
                             agreed += 1;
                         }
                         Err(fault) => {
                             if lock().1.count_failure(&fault, self.most_findings) {
-                                let finding = self.finding(program.clone(), fault)?;
+                                let finding = self.finding(program.clone(), fault, &watch)?;
                                 lock().1.findings.push(finding);
                             }
                         }
@@ -96,16 +109,23 @@ impl Campaign {
     }
 
     /// Runs each program in every mode, or in `only` one.
-    fn test(&self, programs: &[Program], only: Option<&str>) -> io::Result<Vec<Result<Reference, Fault>>> {
+    fn test(
+        &self,
+        programs: &[Program],
+        only: Option<&str>,
+        encoder: Option<&mut Encoder>,
+        watch: &Watch,
+    ) -> io::Result<Vec<Result<Reference, Fault>>> {
         let (mut batch, mut early_faults) = (Vec::new(), Vec::new());
         for program in programs {
-            let compiled = Reference::of(program).and_then(|reference| {
+            let compiled = watch.over(program.seed, || {
+                let reference = Reference::of(program)?;
                 let assemblies = reference.through_stages(program.seed, self.platform.target, only)?;
                 Ok(Compiled { program, reference, assemblies })
             });
             early_faults.push(compiled.map(|compiled| batch.push(compiled)).err());
         }
-        let mut late = self.platform.run(&batch)?.into_iter().zip(batch);
+        let mut late = self.platform.run(&batch, encoder)?.into_iter().zip(batch);
         let verdict = |early: Option<Fault>| {
             early.map_or(Ok(()), Err)?;
             let (fault, compiled) = late.next().expect("a program without an early fault is in the batch");
@@ -114,13 +134,13 @@ impl Campaign {
         Ok(early_faults.into_iter().map(verdict).collect())
     }
 
-    fn finding(&self, mut program: Program, mut fault: Fault) -> io::Result<Finding> {
+    fn finding(&self, mut program: Program, mut fault: Fault, watch: &Watch) -> io::Result<Finding> {
         program.calls = vec![fault.call.unwrap_or(program.calls[0])];
         // Shrinking makes programs that deserve to be rejected, so it would lose one that does not.
         if !(fault.mode == "Fun" && fault.symptom.starts_with("it is rejected")) {
             program.marked = shrink(program.marked.clone(), |marked| {
                 let candidate = Program { marked: marked.to_owned(), ..program.clone() };
-                let found = self.test(&[candidate], Some(&fault.mode))?.remove(0).err();
+                let found = self.test(&[candidate], Some(&fault.mode), None, watch)?.remove(0).err();
                 io::Result::Ok(
                     found.filter(|found| found.is_like(&fault)).map(|found| fault = found).is_some(),
                 )

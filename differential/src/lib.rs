@@ -3,12 +3,15 @@
 
 mod behaviour;
 mod campaign;
+mod encode;
 mod generate;
 mod marked;
 mod native;
+mod outline;
 mod shrink;
 mod stages;
 mod statistics;
+mod watch;
 
 pub use campaign::{Campaign, Finding, Report};
 pub use generate::Program;

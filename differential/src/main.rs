@@ -1,11 +1,17 @@
 //! Runs the differential tester for as long as it is asked to.
 
+mod allocator;
+
 use clap::Parser;
 use differential::{Campaign, HOST, Platform, Program, Report};
 use fun_compiler::Target;
 use std::error::Error;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Instant;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 /// How many programs there are between two lines of progress.
 const MILESTONE: u64 = 1000;
@@ -72,12 +78,12 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Box<dyn Error>> {
         }));
     }
     let (jobs, most_findings) = (arguments.jobs.into(), arguments.findings);
-    let (mut shown, mut milestone) = (0, MILESTONE);
+    let (mut shown, mut milestone, start) = (0, MILESTONE, Instant::now());
     let report = Campaign { seeds, platform: platform(arguments)?, jobs, most_findings }.run(|report| {
         report.findings[shown..].iter().for_each(|finding| println!("{finding}"));
         shown = report.findings.len();
-        if report.agreed >= milestone {
-            eprintln!("{}", summary(report));
+        if report.agreed + report.failed + report.dropped >= milestone {
+            eprintln!("after {} s, {}", start.elapsed().as_secs(), summary(report));
             milestone += MILESTONE;
         }
     })?;

@@ -1,6 +1,7 @@
 //! Assembles many programs at once, has a child process call them, and judges what they did.
 
 use crate::behaviour::{Behaviour, Fault};
+use crate::encode::Encoder;
 use crate::generate::Program;
 use crate::stages::{Assembly, Reference};
 use differential_runner::{Call, LEAK, SEPARATOR};
@@ -14,6 +15,7 @@ use std::process::{Command, Stdio};
 /// How often each call of code with `check_heap` is made again, with an allocation that fails.
 const STARVED_CALLS: usize = 4;
 const LONGEST_OUTPUT: u64 = 256 << 20;
+const SHARED: &[&str] = &["-shared", "-nostdlib"];
 
 /// How to assemble and run code for a target.
 #[derive(Clone, Debug)]
@@ -43,8 +45,12 @@ struct Trial<'a> {
 }
 
 impl Platform {
-    /// The first fault of each program.
-    pub(crate) fn run(&self, batch: &[Compiled]) -> io::Result<Vec<Option<Fault>>> {
+    /// The first fault of each program. Without an `encoder`, the assembler gets the compiler's whole text.
+    pub(crate) fn run(
+        &self,
+        batch: &[Compiled],
+        encoder: Option<&mut Encoder>,
+    ) -> io::Result<Vec<Option<Fault>>> {
         let mut faults = vec![None; batch.len()];
         let assemblies: Vec<_> = batch.iter().flat_map(|compiled| &compiled.assemblies).collect();
         if assemblies.is_empty() {
@@ -52,7 +58,9 @@ impl Platform {
         }
         let folder = tempfile::tempdir()?;
         let library = folder.path().join("batch.so");
-        if let Some(complaint) = self.assemble(&assemblies, &library)? {
+        let is_built =
+            encoder.and_then(|encoder| self.assemble_abridged(&assemblies, encoder, &library)).is_some();
+        if !is_built && let Some(complaint) = self.assemble(&assemblies, &library)? {
             if let [_] = batch {
                 // One mode at a time, to say which.
                 for assembly in assemblies {
@@ -67,16 +75,17 @@ impl Platform {
                 return Err(io::Error::other(complaint));
             }
             let (first, second) = batch.split_at(batch.len() / 2);
-            return Ok([self.run(first)?, self.run(second)?].concat());
+            return Ok([self.run(first, None)?, self.run(second, None)?].concat());
         }
         let mut waiting = trials(batch);
         while !waiting.is_empty() {
             let (reports, death) = self.execute(&library, &waiting)?;
             let fields: Vec<_> =
                 reports.split(|&byte| byte == SEPARATOR).map(String::from_utf8_lossy).collect();
-            let finished = ((fields.len() - 1) / 3).min(waiting.len());
-            for (trial, report) in waiting.drain(..finished).zip(fields.chunks(3)) {
-                let behaviour = Behaviour { output: report[0].to_string(), ending: report[1].to_string() };
+            let finished = ((fields.len() - 1) / 4).min(waiting.len());
+            for (trial, report) in waiting.drain(..finished).zip(fields.chunks(4)) {
+                let (output, ending) = (report[0].to_string(), report[1].to_string());
+                let behaviour = Behaviour { output, ending, host: report[3].parse().unwrap_or_default() };
                 let verdict = trial.judge(&behaviour, &report[2], batch[trial.owner].program.may_cycle);
                 faults[trial.owner] = faults[trial.owner].take().or(verdict.err());
             }
@@ -95,10 +104,31 @@ impl Platform {
             let prefix = &assembly.options.symbol_prefix;
             assembly.text.replace(".L", &format!(".L{prefix}_")).replace("\"fun.", &format!("\"{prefix}."))
         };
-        let source = library.with_extension("s");
-        std::fs::write(&source, assemblies.iter().map(apart).collect::<String>())?;
+        self.build(&assemblies.iter().map(apart).collect::<String>(), SHARED, library)
+    }
+
+    /// Whatever goes wrong here goes wrong again with the whole text, where it is reported.
+    fn assemble_abridged(
+        &self,
+        assemblies: &[&Assembly],
+        encoder: &mut Encoder,
+        library: &Path,
+    ) -> Option<()> {
+        let build =
+            |text: &str, flags, product| matches!(self.build(text, flags, product), Ok(None)).then_some(());
+        let (object, code) = (library.with_extension("o"), library.with_extension("code"));
+        let (text, bytes) = encoder.abridge(assemblies, &code, |text| {
+            build(text, &["-c"], &object).and_then(|()| std::fs::read(&object).ok())
+        })?;
+        std::fs::write(&code, bytes).ok()?;
+        build(&text, SHARED, library)
+    }
+
+    fn build(&self, text: &str, flags: &[&str], product: &Path) -> io::Result<Option<String>> {
+        let source = product.with_extension("s");
+        std::fs::write(&source, text)?;
         let mut assembler = command(&self.assembler);
-        assembler.args(["-shared", "-nostdlib", "-o"]).arg(library).arg(source);
+        assembler.args(flags).arg("-o").arg(product).arg(source);
         let output = assembler.output().map_err(|error| cannot_run(&self.assembler, &error))?;
         let complaint = String::from_utf8_lossy(&output.stderr);
         Ok((!output.status.success()).then(|| complaint.lines().take(5).collect::<Vec<_>>().join("\n")))
@@ -151,8 +181,13 @@ fn trials<'a>(batch: &'a [Compiled]) -> Vec<Trial<'a>> {
                 let starved =
                     (0..if options.check_heap { STARVED_CALLS } else { 0 }).map(|_| Some(random.u64(..)));
                 trials.extend([None].into_iter().chain(starved).map(|ration| {
-                    let symbol = abi::export_symbol(&options.symbol_prefix, "main");
-                    Trial { call: Call { symbol, arguments, ration }, owner, mode, expected }
+                    let symbol = abi::export_symbol(&options.symbol_prefix, reference.entry());
+                    Trial {
+                        call: Call { symbol, arguments, needs: reference.needs.clone(), ration },
+                        owner,
+                        mode,
+                        expected,
+                    }
                 }));
             }
         }

@@ -2,14 +2,16 @@
 
 use crate::behaviour::{Behaviour, Fault};
 use crate::generate::Program;
+use crate::outline::outline;
+use differential_runner::host::{EXTERNS, Host, Needs, Word};
 use fastrand::Rng;
 use fun_compiler::abi::Trap;
-use fun_compiler::interpret::{Failure, Limits, Outcome, Output};
+use fun_compiler::interpret::{self, Failure, Limits, Outcome, Reply};
 use fun_compiler::{Checked, Input, Mode, NoFiles, Options, Pass, Target, axcut, core, mono, pipeline};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A call that takes the Fun interpreter more steps than this is left out.
-const FUEL: u64 = 20_000;
+const FUEL: u64 = 50_000;
 /// The other interpreters take smaller steps, and have larger cells.
 const GENEROSITY: u64 = 200;
 const MEMORY: usize = 1 << 20;
@@ -18,6 +20,7 @@ const LONGEST_OUTPUT: usize = 1 << 14;
 /// The calls of a program that end soon, and what the Fun interpreter says that they do.
 pub struct Reference {
     pub checked: Checked,
+    pub needs: Needs,
     pub calls: Vec<([i64; 2], Behaviour)>,
 }
 
@@ -28,25 +31,37 @@ pub struct Assembly {
     pub text: String,
 }
 
-type Interpreter<P> = fn(&P, &str, &[u64], Output, Limits) -> Outcome;
+type Interpreter<P> = fn(&P, &str, &[u64], &mut dyn interpret::Host, Limits) -> Outcome;
+
+/// The host of an interpreted call.
+struct Session<'a> {
+    host: Host,
+    needs: &'a Needs,
+    output: String,
+}
 
 impl Reference {
     pub fn of(program: &Program) -> Result<Self, Fault> {
         guarded("Fun", || {
-            let checked = check("Fun", program.source())?;
-            let run = |&call| {
-                let (output, outcome) = run(mono::interpret, &checked.program, call, 1);
+            let mut reference = Self::check("Fun", program.source(), &program.slices)?;
+            for &call in &program.calls {
+                let (behaviour, outcome) =
+                    reference.run(mono::interpret_with, &reference.checked.program, call, 1);
                 let is_cut_short = match &outcome {
                     Err(Failure::Trapped(trapped)) => {
                         matches!(trapped.trap, Trap::OutOfMemory | Trap::StackOverflow | Trap::Output)
                     }
                     outcome => *outcome == Err(Failure::OutOfFuel),
                 };
-                (!is_cut_short).then(|| (call, Behaviour::interpreted(output, &outcome)))
-            };
-            let calls = program.calls.iter().filter_map(run).collect();
-            Ok(Self { checked, calls })
+                reference.calls.extend((!is_cut_short).then_some((call, behaviour)));
+            }
+            Ok(reference)
         })
+    }
+
+    /// The name of the export to call.
+    pub fn entry(&self) -> &str {
+        &self.checked.exports[0].name
     }
 
     /// Checks the interpreted modes, and compiles for the native ones. With `only`, it skips the other modes.
@@ -56,18 +71,21 @@ impl Reference {
         target: Target,
         only: Option<&str>,
     ) -> Result<Vec<Assembly>, Fault> {
-        let program = &*self.checked.program;
         let is_wanted = |mode: &str| only.is_none_or(|only| only == mode);
         if is_wanted("printed and parsed") {
             guarded("printed and parsed", || self.reprint("printed and parsed"))?;
         }
-        for (mode, naive_translation) in [("Core", false), ("naive Core", true)] {
+        let kernel = guarded("Core", || Ok(pipeline::to_kernel(&self.checked.program, &options(target))))?;
+        let translate = |mode, naive_translation| {
             let mut options = options(target);
             options.naive_translation = naive_translation;
-            if is_wanted(mode) {
-                guarded(mode, || self.agrees(mode, core::interpret, &pipeline::to_core(program, &options)))?;
-            }
-        }
+            guarded(mode, || {
+                let core = pipeline::kernel_to_core(kernel.clone(), &options);
+                is_wanted(mode).then(|| self.agrees(mode, core::interpret_with, &core)).transpose()?;
+                Ok(core)
+            })
+        };
+        let cores = [translate("Core", false)?, translate("naive Core", true)?];
         let mut assemblies = Vec::new();
         for (name, options, heaps) in variants(seed, target) {
             let interpreted = format!("AxCut {name}");
@@ -77,8 +95,9 @@ impl Reference {
                 continue;
             }
             let axcut = guarded(&interpreted, || {
-                let axcut = pipeline::to_axcut(program, &options);
-                self.agrees(&interpreted, axcut::interpret, &axcut).map(|()| axcut)
+                let axcut =
+                    pipeline::core_to_axcut(cores[usize::from(options.naive_translation)].clone(), &options);
+                self.agrees(&interpreted, axcut::interpret_with, &axcut).map(|()| axcut)
             })?;
             for check_heap in heaps.into_iter().filter(|&check_heap| is_wanted(&native(check_heap))) {
                 let (mode, mut options) = (native(check_heap), options.clone());
@@ -93,20 +112,78 @@ impl Reference {
         Ok(assemblies)
     }
 
+    /// With no calls yet.
+    fn check(mode: &str, source: String, slices: &[usize]) -> Result<Self, Fault> {
+        let checked = fun_compiler::check(Input::text("random.fun", source), Mode::Command, &mut NoFiles);
+        let checked = checked.map_err(|rejected| {
+            let symptom = format!("it is rejected: {}", gist(&rejected.diagnostics[0].message));
+            Fault::new(mode, &symptom, rejected.to_string())
+        })?;
+        let position =
+            |name: &str| EXTERNS.iter().position(|known| known.0 == name).expect("the host has it");
+        let externs = checked.interface.externs.iter().map(|function| position(&function.name)).collect();
+        Ok(Self { checked, needs: Needs { slices: slices.to_vec(), externs }, calls: Vec::new() })
+    }
+
     fn agrees<P>(&self, mode: &str, interpreter: Interpreter<P>, program: &P) -> Result<(), Fault> {
         self.calls.iter().try_for_each(|(call, expected)| {
-            let (output, outcome) = run(interpreter, program, *call, GENEROSITY);
-            Behaviour::interpreted(output, &outcome).compare(expected, mode, *call)
+            self.run(interpreter, program, *call, GENEROSITY).0.compare(expected, mode, *call)
         })
     }
 
     /// The printed program has other names and sites, so a trap's place may differ.
     fn reprint(&self, mode: &str) -> Result<(), Fault> {
-        let again = check(mode, mono::print(&self.checked.program))?;
+        let again = Self::check(mode, mono::print(&self.checked.program), &self.needs.slices)?;
+        let (before, after) = (outline(&self.checked.program), outline(&again.checked.program));
+        if before != after {
+            let same = before.iter().zip(&after).take_while(|(before, after)| before == after).count();
+            let [before, after] = [&before, &after].map(|items| &items[same..items.len().min(same + 6)]);
+            return Err(Fault::new(
+                mode,
+                "it is another program",
+                format!("expected {before:?}\nbut got {after:?}"),
+            ));
+        }
         self.calls.iter().try_for_each(|(call, expected)| {
-            let (output, outcome) = run(mono::interpret, &again.program, *call, GENEROSITY);
-            Behaviour::interpreted(output, &outcome).anywhere().compare(&expected.anywhere(), mode, *call)
+            let (behaviour, _) = again.run(mono::interpret_with, &again.checked.program, *call, GENEROSITY);
+            behaviour.anywhere().compare(&expected.anywhere(), mode, *call)
         })
+    }
+
+    fn run<P>(
+        &self,
+        interpreter: Interpreter<P>,
+        program: &P,
+        call: [i64; 2],
+        generosity: u64,
+    ) -> (Behaviour, Outcome) {
+        let memory = MEMORY * generosity as usize;
+        let limits = Limits { stack_bytes: memory, heap_bytes: memory, fuel: Some(FUEL * generosity) };
+        let mut session =
+            Session { host: Host::new(&self.needs, call), needs: &self.needs, output: String::new() };
+        let outcome = interpreter(program, self.entry(), &session.host.words(call, 0), &mut session, limits);
+        (Behaviour::interpreted(session.output, &outcome, session.host.digest()), outcome)
+    }
+}
+
+impl interpret::Host for Session<'_> {
+    fn print(&mut self, text: &str) -> bool {
+        self.output += text;
+        self.output.len() <= LONGEST_OUTPUT
+    }
+
+    fn memory(&mut self) -> &mut [u8] {
+        &mut self.host.memory
+    }
+
+    fn call_extern(&mut self, number: usize, words: &[u64]) -> Reply {
+        let function = self.needs.externs[number];
+        let word = self.host.call(function, words);
+        match EXTERNS[function].2 {
+            None => Reply::Unit,
+            Some(Word::Int) => Reply::Int(word.cast_signed()),
+            Some(Word::Float) => Reply::Float(f64::from_bits(word)),
+        }
     }
 }
 
@@ -133,25 +210,6 @@ fn variants(seed: u64, target: Target) -> [(String, Options, Vec<bool>); 3] {
         ("optimised".to_owned(), options(target), vec![false, true]),
         (format!("without [{}]{naive}{linked}", skipped.join(",")), partial, vec![random.bool()]),
     ]
-}
-
-fn check(mode: &str, source: String) -> Result<Checked, Fault> {
-    fun_compiler::check(Input::text("random.fun", source), Mode::Command, &mut NoFiles).map_err(|rejected| {
-        let symptom = format!("it is rejected: {}", gist(&rejected.diagnostics[0].message));
-        Fault::new(mode, &symptom, rejected.to_string())
-    })
-}
-
-fn run<P>(interpreter: Interpreter<P>, program: &P, call: [i64; 2], generosity: u64) -> (String, Outcome) {
-    let memory = MEMORY * generosity as usize;
-    let limits = Limits { stack_bytes: memory, heap_bytes: memory, fuel: Some(FUEL * generosity) };
-    let mut output = String::new();
-    let mut print = |text: &str| {
-        output += text;
-        output.len() <= LONGEST_OUTPUT
-    };
-    let outcome = interpreter(program, "main", &call.map(i64::cast_unsigned), &mut print, limits);
-    (output, outcome)
 }
 
 fn guarded<T>(mode: &str, work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {

@@ -7,9 +7,13 @@ use fun_compiler::ir::Side;
 use fun_compiler::{Options, Pass, Target, pipeline};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::ops::Range;
 
-/// The compiler's view of a program costs a compilation for each pass, so it is taken of one seed in so many.
-const SAMPLE: u64 = 16;
+/// The compiler's view of a program costs a compilation for each pass, so it is taken of one program in so many:
+/// often at the start of a run, and seldom after that.
+const SAMPLES: [(Range<u64>, u64); 2] = [(0..2048, 16), (2048..u64::MAX, 128)];
+
+const PASSES: &str = "Programs whose assembly depends on the pass";
 
 /// For each topic, how many programs were looked at, and how many of them had each property.
 #[derive(Clone, Debug, Default)]
@@ -23,8 +27,8 @@ impl Statistics {
         self.0.values().find_map(share).unwrap_or_default()
     }
 
-    /// Counts a program that has passed.
-    pub(crate) fn record(&mut self, program: &Program, reference: &Reference, target: Target) {
+    /// Counts a program that has passed, at this position in its run.
+    pub(crate) fn record(&mut self, position: u64, program: &Program, reference: &Reference, target: Target) {
         let cycles = program.may_cycle.then_some("possible cycles (leaks allowed)");
         self.count("Programs that use", program.features.iter().copied().chain(cycles));
         for (_, behaviour) in &reference.calls {
@@ -34,18 +38,23 @@ impl Statistics {
                 [if cause.parse::<i64>().is_ok() { "a result" } else { cause }],
             );
         }
-        if program.seed.is_multiple_of(SAMPLE) {
+        if SAMPLES.iter().any(|(part, period)| part.contains(&position) && position.is_multiple_of(*period)) {
             let (program, mut options) = (&*reference.checked.program, stages::options(target));
             options.verify = false;
             self.count("Optimised programs that have", tiers(&pipeline::to_core_s(program, &options)));
-            let assembly =
-                |options: &Options| pipeline::assemble(&pipeline::to_axcut(program, options), options);
+            let core = pipeline::to_core(program, &options);
+            let assembly = |options: &Options| {
+                pipeline::assemble(&pipeline::core_to_axcut(core.clone(), options), options)
+            };
             let optimised = assembly(&options);
             let changes = Pass::ALL.iter().filter(|&&pass| {
                 options.skip = vec![pass];
                 assembly(&options) != optimised
             });
-            self.count("Programs whose assembly depends on the pass", changes.map(|pass| pass.name()));
+            self.count(PASSES, changes.map(|pass| pass.name()));
+            // A pass that no program reaches is listed too.
+            let (_, counts) = self.0.entry(PASSES).or_default();
+            Pass::ALL.iter().for_each(|pass| _ = counts.entry(pass.name().to_owned()).or_default());
         }
     }
 

@@ -2,12 +2,18 @@
 //!
 //! It holds no compiler, so it is quick to build for another target.
 //!
-//! It reads a file with one [`Call`] to a line. After each call's output it writes the ending and what
-//! is wrong with the heap, each followed, as the output is, by `SEPARATOR`.
+//! It reads a file with one [`Call`] to a line. After each call's output it writes the ending, what is wrong
+//! with the heap and the host's digest, each followed, as the output is, by `SEPARATOR`.
 
-use fun_runtime::__private::{Site, allocations, end_quarantine, ration_large_allocations, start_quarantine};
+pub mod host;
+
+use fun_runtime::__private::{
+    Extern, Site, allocations, end_quarantine, ration_large_allocations, start_quarantine,
+};
 use fun_runtime::{Export, Signature, Type, Value};
+use host::{EXTERNS, Host, Needs};
 use libloading::Library;
+use std::cell::RefCell;
 use std::error::Error;
 use std::fmt;
 use std::io::{self, Write};
@@ -24,21 +30,25 @@ const SECONDS: libc::time_t = 2;
 const MEMORY: usize = 64 << 20;
 const MOST_SITES: u32 = 1 << 14;
 
-/// A call of a `main`.
+thread_local!(static HOST: RefCell<Host> = RefCell::default());
+
+/// A call of a program's entry.
 pub struct Call {
     /// Its export.
     pub symbol: String,
     /// What it is given.
     pub arguments: [i64; 2],
+    /// Its slices and `extern def`s.
+    pub needs: Needs,
     /// Makes an allocation fail: this one, modulo the number that the last call without a ration made.
     pub ration: Option<u64>,
 }
 
 impl fmt::Display for Call {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (Self { symbol, arguments: [a, b], .. }, ration) =
+        let (Self { symbol, arguments: [a, b], needs, .. }, ration) =
             (self, self.ration.map(|ration| format!(" {ration}")));
-        writeln!(formatter, "{symbol} {a} {b}{}", ration.unwrap_or_default())
+        writeln!(formatter, "{symbol} {a} {b} {needs}{}", ration.unwrap_or_default())
     }
 }
 
@@ -47,7 +57,13 @@ impl Call {
         let mut words = line.split(' ');
         let (symbol, a, b) =
             (words.next()?.to_owned(), words.next()?.parse().ok()?, words.next()?.parse().ok()?);
-        Some(Self { symbol, arguments: [a, b], ration: words.next().and_then(|ration| ration.parse().ok()) })
+        let needs = Needs::parse(words.next()?)?;
+        Some(Self {
+            symbol,
+            arguments: [a, b],
+            needs,
+            ration: words.next().and_then(|ration| ration.parse().ok()),
+        })
     }
 }
 
@@ -63,10 +79,15 @@ pub fn execute(library: &Path, calls: &Path) -> Result<(), Box<dyn Error>> {
     // SAFETY: the object holds only generated code, which has no initialisers.
     let library = unsafe { Library::new(library) }?;
     for calls in calls.chunk_by(|first, second| first.symbol == second.symbol) {
-        // SAFETY: each symbol is a `main` of two integers, and the library outlives the export.
+        let Needs { slices, externs } = &calls[0].needs;
+        let functions: [Extern; EXTERNS.len()] = [answer::<0>, answer::<1>, answer::<2>, answer::<3>];
+        let externs = externs.iter().map(|&function| functions[function]).collect::<Vec<_>>().leak();
+        let signature = Signature::new(vec![Type::I64; 2 + 2 * slices.len()], Type::I64);
+        // SAFETY: each symbol takes two integers and an address and a length for each slice, the externs are
+        // those that it declares, and the library outlives the export.
         let main = unsafe {
             let address = *library.get::<*const ()>(calls[0].symbol.as_bytes())?;
-            Export::from_raw(address, Signature::new([Type::I64, Type::I64], Type::I64)).with_sites(sites)
+            Export::from_raw(address, signature).with_sites(sites).with_externs(externs)
         };
         // A thread has its own heap, so one program's damage does not show in the next.
         let thread = std::thread::scope(|scope| scope.spawn(|| call_each(&main, calls)).join());
@@ -84,7 +105,13 @@ fn call_each(main: &Export, calls: &[Call]) -> io::Result<()> {
         ration_large_allocations(call.ration.map_or(u64::MAX, |ration| ration % needed.max(1)));
         start_quarantine(MEMORY);
         limit_time();
-        let ending = match main.call(&call.arguments.map(Value::I64)) {
+        HOST.set(Host::new(&call.needs, call.arguments));
+        let words = HOST.with_borrow_mut(|host| {
+            let base = host.memory.as_mut_ptr() as u64;
+            host.words(call.arguments, base)
+        });
+        let arguments: Vec<_> = words.into_iter().map(|word| Value::I64(word.cast_signed())).collect();
+        let ending = match main.call(&arguments) {
             Ok(Value::I64(result)) => result.to_string(),
             Ok(other) => format!("{other:?}"),
             Err(trap) => trap.to_string(),
@@ -97,11 +124,22 @@ fn call_each(main: &Export, calls: &[Call]) -> io::Result<()> {
             Ok(()) if fun_runtime::live_bytes() != bytes_before => LEAK.to_owned(),
             Ok(()) => String::new(),
         };
-        let mut stdout = io::stdout().lock();
-        stdout.write_all(&[&[][..], ending.as_bytes(), heap.as_bytes(), &[]].join(&SEPARATOR))?;
+        let (mut stdout, digest) = (io::stdout().lock(), HOST.take().digest().to_string());
+        stdout.write_all(
+            &[&[][..], ending.as_bytes(), heap.as_bytes(), digest.as_bytes(), &[]].join(&SEPARATOR),
+        )?;
         stdout.flush()?;
     }
     Ok(())
+}
+
+/// # Safety
+///
+/// `arguments` has a word for each parameter of that function.
+unsafe fn answer<const FUNCTION: usize>(arguments: *const u64) -> Result<u64, fun_runtime::Error> {
+    // SAFETY: the caller's promise.
+    let arguments = unsafe { std::slice::from_raw_parts(arguments, EXTERNS[FUNCTION].1.len()) };
+    Ok(HOST.with_borrow_mut(|host| host.call(FUNCTION, arguments)))
 }
 
 /// Has `SIGPROF` end the process. Unlike the clock, processor time does not depend on the machine's load.

@@ -3,6 +3,8 @@
 use super::scope::{Binding, First, Meaning, Signature};
 use super::types::{LIST, Member, Slot, Type, UNIT};
 use super::{Generator, applied, braces, tuple};
+use crate::marked;
+use fun_compiler::syntax::is_capitalised;
 
 impl Generator {
     /// A call whose result is `wanted`, if that matters, and its type.
@@ -63,9 +65,13 @@ impl Generator {
         size: usize,
         make: impl FnOnce(&mut Self, Vec<String>) -> String,
     ) -> String {
-        let mut new_labels = Vec::new();
+        let (mut new_labels, way_out) = (Vec::new(), self.way_out.take());
         let mut argument = |slot: &Slot| {
             if !slot.is_label {
+                if let (Type::Function(parameters, result), Some(way_out)) = (&slot.ty, &way_out) {
+                    let closure = self.jumping_closure(parameters, result, way_out);
+                    return self.mark(&slot.ty, &closure);
+                }
                 return self.part(&slot.ty, size, slots.len());
             }
             let known = self.name_for(&slot.clone().into()).filter(|_| self.chance(75));
@@ -125,6 +131,9 @@ impl Generator {
             Type::Function(_, result) | Type::Ref(result) | Type::Array(result) | Type::Lazy(result) => {
                 vec![(**result).clone()]
             }
+            Type::Slice { element, .. } => {
+                vec![if element.starts_with('f') { Type::Float } else { Type::Int }]
+            }
             _ if self.is_codata(ty) => self.members(ty).into_iter().map(|member| member.result).collect(),
             _ => Vec::new(),
         }
@@ -143,13 +152,13 @@ impl Generator {
                 let arguments: Vec<_> =
                     parameters.iter().map(|ty| self.part(ty, size, parameters.len())).collect();
                 // A constant's name before parentheses would be read as a constructor.
-                let is_constant = crate::marked::plain(&subject).starts_with(char::is_uppercase);
+                let is_constant = is_capitalised(&marked::plain(&subject));
                 let callee = if is_constant { format!("{{ let f = {subject}; f }}") } else { subject };
                 format!("{callee}{}", tuple(&arguments))
             }
             Type::Ref(_) => format!("get({subject})"),
             Type::Lazy(_) => format!("force({subject})"),
-            Type::Array(_) => format!("{subject}[{}]", self.index(size)),
+            Type::Array(_) | Type::Slice { .. } => format!("{subject}[{}]", self.index(size)),
             _ => {
                 let mut members = self.members(ty);
                 let onward: Vec<_> = members.iter().filter(|member| member.result == *ty).cloned().collect();

@@ -13,7 +13,7 @@ impl Generator {
         for (is_used, ty) in [(self.areas.floats, Type::Float), (self.areas.text, Type::String)] {
             self.palette.extend(is_used.then_some(ty));
         }
-        if self.chance(60) {
+        if self.areas.traversals || self.chance(60) {
             self.palette.push(Type::list(Type::Int));
         }
         if self.areas.codata {

@@ -7,7 +7,7 @@ use crate::marked;
 
 /// What makes a group of definitions end.
 #[derive(Clone, Copy, PartialEq)]
-enum Recursion {
+pub enum Recursion {
     None,
     OnCounter,
     OnData,
@@ -16,9 +16,9 @@ enum Recursion {
 }
 
 /// Definitions that may call each other. Their first parameters and their results have the same types.
-struct Group {
-    recursion: Recursion,
-    members: Vec<(String, Signature)>,
+pub struct Group {
+    pub recursion: Recursion,
+    pub members: Vec<(String, Signature)>,
 }
 
 impl Generator {
@@ -36,72 +36,12 @@ impl Generator {
         let (group, size) = (self.group(is_generic), self.pick(&[2, 4, 8, 12, 18]));
         self.may_be_caught = self.chance(60);
         for (name, signature) in &group.members {
-            let definition = self.definition(name, signature, &group, size, true);
+            let definition = self
+                .definition(name, signature, true, |this, names| this.recursive_body(&group, names, size));
             self.emit(&definition);
         }
         self.palette.truncate(usual_types);
         self.bind_group(group);
-    }
-
-    /// `main` calls each definition, shows the results, and then shows that older values are intact.
-    pub(super) fn define_main(&mut self) {
-        self.may_be_caught = false;
-        let callees = self.visible(|meaning| matches!(meaning, Meaning::Definition(_)));
-        for name in ["a", "b"] {
-            self.bind(name, Meaning::Value(Type::Int));
-        }
-        let mut lines = String::new();
-        for callee in callees.iter().rev() {
-            if self.chance(60) {
-                let (ty, size) = (self.input_type(callee), self.random.usize(2..7));
-                let term = self.term(&ty, size);
-                lines += &self.binding(&term, &ty).0;
-            }
-            for _ in 0..self.weighted(&[(1, 0), (6, 1), (2, 2)]) {
-                let size = self.random.usize(1..8);
-                lines += &self.shown(|this| this.call_of(callee, None, size));
-            }
-        }
-        lines += &self.shown(|this| {
-            let (ty, size) = (this.some_type(), this.random.usize(4..20));
-            (this.term(&ty, size), ty)
-        });
-        if self.areas.lazies && self.chance(60) {
-            let ty = self.some_type();
-            lines += &self.shown(|this| (this.lazy_forced_again(&ty, 4), ty));
-        }
-        for _ in 0..3 {
-            lines += &marked::removable(&format!("println_i64({});\n", self.edge_case()));
-        }
-        for _ in 0..self.random.usize(..3) {
-            if let Some((name, ty)) = self.variable(|_, ty| *ty != Type::Int) {
-                lines += &marked::removable(&format!("{};\n", self.print(&name, &ty)));
-            }
-        }
-        lines += &self.term(&Type::Int, 2);
-        self.text += &format!("def main(a: i64, b: i64): i64 {}\n", braces(&lines));
-    }
-
-    fn input_type(&mut self, callee: &Binding) -> Type {
-        let Meaning::Definition(Signature { parameters, .. }) = &callee.meaning else { return Type::Int };
-        let inputs: Vec<_> =
-            parameters.iter().filter(|slot| slot.ty != Type::Int && !slot.ty.is_generic()).collect();
-        self.pick_any(&inputs).map_or_else(|| self.some_type(), |slot| slot.ty.clone())
-    }
-
-    /// Binds a term and prints it.
-    fn shown(&mut self, make: impl FnOnce(&mut Self) -> (String, Type)) -> String {
-        let (term, ty) = if self.areas.exceptions && self.chance(75) {
-            let (body, ty) = self.caught(make);
-            (self.catch(&self.mark(&ty, &body), &ty, 2), ty)
-        } else {
-            make(self)
-        };
-        let (mut lines, variables) = self.binding(&self.mark(&ty, &term), &ty);
-        for (name, ty) in variables {
-            lines += &marked::removable(&format!("{};\n", self.print(&name, &ty)));
-        }
-        lines
     }
 
     pub(super) fn local_definitions(&mut self, ty: &Type, size: usize) -> Option<String> {
@@ -112,7 +52,9 @@ impl Generator {
         }
         let mut lines = String::new();
         for (name, signature) in &group.members {
-            let definition = self.definition(name, signature, &group, size / 2, false);
+            let definition = self.definition(name, signature, false, |this, names| {
+                this.recursive_body(&group, names, size / 2)
+            });
             lines += &marked::removable(&(definition + "\n"));
         }
         Some(self.scoped(|this| {
@@ -178,7 +120,7 @@ impl Generator {
         Group { members: members.collect(), recursion }
     }
 
-    fn parameter(&mut self, result: &Type, is_wide: bool) -> Slot {
+    pub(super) fn parameter(&mut self, result: &Type, is_wide: bool) -> Slot {
         let ty = if self.chance(25) { result.clone() } else { self.some_type() };
         match self.random.u32(..10) {
             _ if is_wide && self.chance(75) => Slot::value(self.some_scalar()),
@@ -196,20 +138,20 @@ impl Generator {
         written.collect::<Vec<_>>().join(", ")
     }
 
-    fn definition(
+    /// `body` is given the names of the parameters.
+    pub(super) fn definition(
         &mut self,
         name: &str,
         signature: &Signature,
-        group: &Group,
-        size: usize,
         is_top: bool,
+        body: impl FnOnce(&mut Self, &[String]) -> String,
     ) -> String {
         let Signature { parameters, result, .. } = signature;
         self.scoped(|this| {
             let mut names = vec![this.fresh("s")];
             this.bind(&names[0], parameters[0].clone().into());
             names.extend(this.bind_slots(&parameters[1..]));
-            let body = this.recursive_body(group, &names, size);
+            let body = body(this, &names);
             let body = this.mark(result, &body);
             let (list, result) = (
                 this.parameter_list(&names, parameters),
@@ -224,7 +166,7 @@ impl Generator {
         })
     }
 
-    fn recursive_body(&mut self, group: &Group, parameters: &[String], size: usize) -> String {
+    pub(super) fn recursive_body(&mut self, group: &Group, parameters: &[String], size: usize) -> String {
         let (subject, signature) = (&parameters[0], &group.members[0].1);
         let (subject_type, result) = (&signature.parameters[0].ty, &signature.result);
         match group.recursion {
@@ -302,7 +244,7 @@ impl Generator {
         callees
     }
 
-    fn recursive_call(&mut self, callees: &[Binding], size: usize) -> String {
+    pub(super) fn recursive_call(&mut self, callees: &[Binding], size: usize) -> String {
         let callee = self.pick(callees);
         let (call, ty) = self.call_of(&callee, None, size);
         self.mark(&ty, &call)
@@ -324,7 +266,8 @@ impl Generator {
             let (test, onward) = (self.operand(&Type::Int, 0, 1), braces(&step(self, size)));
             return self.mark(ty, &format!("if {test} & 3 == 1 {} else {onward}", braces(&escape)));
         }
-        let text = match self.random.u32(if size < 2 { 10..20 } else { 0..20 }) {
+        let choice = self.random.u32(if size < 2 { 10..20 } else { 0..20 });
+        let text = match if self.only_tail_calls && choice >= 7 { 19 } else { choice } {
             0..3 => self.conditional(size, step_or_stop),
             3..6 => self.scoped(|this| braces(&(this.statement(size / 2) + &step(this, size / 2)))),
             6 => {

@@ -1,6 +1,6 @@
 //! Boils any value down to an integer, so that a wrong one shows in the output.
 
-use super::types::{Slot, Type};
+use super::types::{Member, Slot, Type};
 use super::{Generator, applied, braces, tuple};
 
 impl Generator {
@@ -54,19 +54,17 @@ impl Generator {
         }
         let name = self.fresh("digest");
         self.digests.push((ty.clone(), name.clone()));
-        let outer =
-            (std::mem::take(&mut self.scope), std::mem::take(&mut self.first_label), self.palette.clone());
-        self.palette.retain(|ty| !ty.is_generic());
-        let mut clauses = Vec::new();
-        for (member, number) in self.members(ty).iter().zip(1..) {
-            let names: Vec<_> = member.slots.iter().map(|_| self.fresh("p")).collect();
+        let clause = |this: &mut Self, member: &Member, number| {
+            let names: Vec<_> = member.slots.iter().map(|_| this.fresh("p")).collect();
             let fields = names.iter().zip(&member.slots).filter(|(_, slot)| !slot.is_label);
             let values: Vec<_> = fields.map(|(name, slot)| (name.clone(), slot.ty.clone())).collect();
             let rest =
-                if values.is_empty() { String::new() } else { format!(" + {}", self.digest_of_all(&values)) };
-            clauses.push(format!("{} => {number}{rest},", applied(&member.name, &names)));
-        }
-        (self.scope, self.first_label, self.palette) = outer;
+                if values.is_empty() { String::new() } else { format!(" + {}", this.digest_of_all(&values)) };
+            format!("{} => {number}{rest},", applied(&member.name, &names))
+        };
+        let clauses: Vec<_> = self.at_top_level(|this| {
+            this.members(ty).iter().zip(1..).map(|(member, number)| clause(this, member, number)).collect()
+        });
         let (annotation, clauses) = (self.annotation(&Slot::value(ty.clone())), braces(&clauses.join("\n")));
         self.emit(&format!("def {name}(x{annotation}): i64 {}", braces(&format!("x.case {clauses}"))));
         name

@@ -4,18 +4,24 @@
 //! another: a program with a stored label has few stack frames, for example. Recursion is on a smaller
 //! value or counter. Only a stored label or closure can make a program loop, and the tester drops those that do.
 
+mod boundary;
 mod calls;
 mod control;
 mod declarations;
 mod definitions;
 mod digest;
+mod entry;
+mod evaluator;
 mod lazies;
+mod loops;
 mod makers;
 mod patterns;
 mod scalars;
 mod scope;
 mod statements;
+mod tail_calls;
 mod terms;
+mod traversals;
 mod types;
 
 use crate::marked;
@@ -24,15 +30,17 @@ use scope::Binding;
 use std::collections::BTreeSet;
 use types::{Declaration, Member, Type};
 
-/// A program whose `main` takes two integers.
+/// A program whose one export takes two integers. It is `main`, unless it takes slices too.
 #[derive(Clone, Debug)]
 pub struct Program {
     /// What it was generated from.
     pub seed: u64,
-    /// The arguments of each call of `main`.
+    /// The integers for each call.
     pub calls: Vec<[i64; 2]>,
     /// Whether it might tie a reference cycle, and so leak.
     pub may_cycle: bool,
+    /// The element type of each slice, as the host numbers them.
+    pub(crate) slices: Vec<usize>,
     pub(crate) marked: String,
     pub(crate) features: BTreeSet<&'static str>,
 }
@@ -43,15 +51,28 @@ impl Program {
         let mut generator = Generator::new(seed);
         generator.declare_types();
         generator.define_makers();
+        let Areas { externs, traversals, helpers, evaluator, .. } = generator.areas;
+        if externs {
+            generator.declare_externs();
+        }
+        if traversals {
+            generator.define_traversal();
+        }
         for _ in 0..generator.random.usize(1..=3) {
             generator.define();
+        }
+        if helpers {
+            generator.define_with_helpers();
+        }
+        if evaluator {
+            generator.define_evaluator();
         }
         generator.define_main();
         let mut calls = vec![[generator.random.i64(1..6), generator.random.i64(-3..10)]];
         calls.push([generator.random.i64(-1..4), generator.random.i64(0..4)]);
         calls.extend([(); 2].map(|()| [generator.integer(), generator.integer()]));
-        let Generator { text, features, may_cycle, .. } = generator;
-        Self { seed, calls, may_cycle, marked: text, features }
+        let Generator { text, features, may_cycle, slices, .. } = generator;
+        Self { seed, calls, may_cycle, slices, marked: text, features }
     }
 
     /// Its text.
@@ -81,6 +102,14 @@ struct Areas {
     order: bool,
     /// Long lists of fields, parameters and live variables.
     width: bool,
+    slices: bool,
+    /// Counted loops, over slices if there are any and over arrays.
+    loops: bool,
+    externs: bool,
+    traversals: bool,
+    /// Top-level definitions that are only tail-called.
+    helpers: bool,
+    evaluator: bool,
 }
 
 struct Generator {
@@ -98,6 +127,11 @@ struct Generator {
     first_label: usize,
     /// Whether a `try` encloses the term, or may enclose a call of it.
     may_be_caught: bool,
+    /// Whether recursive calls are to be tail calls.
+    only_tail_calls: bool,
+    /// The label, and its type, to which the closures among the next call's arguments jump.
+    way_out: Option<(String, Type)>,
+    slices: Vec<usize>,
     /// The data types that have a digest, and its name.
     digests: Vec<(Type, String)>,
     /// The recursive types that have a maker, and its name.
@@ -112,12 +146,12 @@ impl Generator {
     fn new(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut chance = |percent| random.u32(..100) < percent;
-        let labels = chance(55);
+        let (labels, closures, slices) = (chance(55), chance(45), chance(14));
         let areas = Areas {
             floats: chance(25),
             text: chance(25),
             codata: chance(40),
-            closures: chance(45),
+            closures,
             generics: chance(35),
             labels,
             stored_labels: labels && chance(55),
@@ -128,6 +162,12 @@ impl Generator {
             output: chance(65),
             order: chance(12),
             width: chance(12),
+            slices,
+            loops: slices || chance(12),
+            externs: chance(10),
+            traversals: labels && closures && chance(50),
+            helpers: chance(12),
+            evaluator: chance(7),
         };
         Self {
             areas,
@@ -140,6 +180,9 @@ impl Generator {
             scope: Vec::new(),
             first_label: 0,
             may_be_caught: false,
+            only_tail_calls: false,
+            way_out: None,
+            slices: Vec::new(),
             digests: Vec::new(),
             makers: Vec::new(),
             names: 0,

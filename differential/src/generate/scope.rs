@@ -55,6 +55,16 @@ impl Generator {
         made
     }
 
+    /// For a part of a top-level definition that is made in the middle of another.
+    pub(super) fn at_top_level<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let outer =
+            (std::mem::take(&mut self.scope), std::mem::take(&mut self.first_label), self.palette.clone());
+        self.palette.retain(|ty| !ty.is_generic());
+        let made = make(self);
+        (self.scope, self.first_label, self.palette) = outer;
+        made
+    }
+
     /// For a term that runs later, and so stores any label that it uses.
     pub(super) fn suspended<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
         self.scoped(|this| {

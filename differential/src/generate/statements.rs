@@ -105,7 +105,9 @@ impl Generator {
     }
 
     fn write(&mut self, size: usize) -> Option<String> {
-        let (name, ty) = self.variable(|_, ty| matches!(ty, Type::Ref(_) | Type::Array(_)))?;
+        let (name, ty) = self.variable(|_, ty| {
+            matches!(ty, Type::Ref(_) | Type::Array(_) | Type::Slice { is_mutable: true, .. })
+        })?;
         let content = self.yields(&ty).swap_remove(0);
         let can_capture = self.can_capture(&content);
         if can_capture && self.chance(60) {

@@ -69,6 +69,10 @@ impl Generator {
                 (when(areas.exceptions && is_large, 6), Self::handler),
                 (when(areas.lazies && is_large, 4), |this, ty, size| Some(this.lazy_forced_again(ty, size))),
                 (when(areas.mutation, 10), Self::after_write),
+                (when(areas.loops && *ty == Type::Int && size >= 5, 4), |this, _, size| {
+                    Some(this.counted_loop(false, size / 2))
+                }),
+                (when(areas.labels && areas.closures && is_large, 6), Self::call_that_jumps_out),
                 (7, Self::perhaps_escape),
             ]);
             if let Some(term) = production(self, ty, size) {
@@ -102,8 +106,8 @@ impl Generator {
             Type::Bool => self.logic(size),
             Type::Char => self.character(size),
             Type::String => self.string(size),
-            Type::Parameter => {
-                self.name_for(&Meaning::Value(Type::Parameter)).expect("a parameter has this type")
+            Type::Parameter | Type::Slice { .. } => {
+                self.name_for(&Meaning::Value(ty.clone())).expect("a parameter has this type")
             }
             Type::Tuple(parts) if parts.is_empty() && size > 0 => self.effect(size),
             Type::Tuple(parts) => {

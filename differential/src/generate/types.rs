@@ -16,6 +16,11 @@ pub enum Type {
     Ref(Box<Type>),
     Array(Box<Type>),
     Lazy(Box<Type>),
+    /// Only variables have this type.
+    Slice {
+        element: &'static str,
+        is_mutable: bool,
+    },
     /// The `A` of the enclosing generic declaration or definition.
     Parameter,
 }
@@ -65,7 +70,13 @@ impl Type {
 
     pub fn parts(&self) -> Vec<&Self> {
         match self {
-            Self::Int | Self::Float | Self::Bool | Self::Char | Self::String | Self::Parameter => Vec::new(),
+            Self::Int
+            | Self::Float
+            | Self::Bool
+            | Self::Char
+            | Self::String
+            | Self::Slice { .. }
+            | Self::Parameter => Vec::new(),
             Self::Tuple(parts) => parts.iter().collect(),
             Self::Declared(_, argument) => argument.as_deref().into_iter().collect(),
             Self::Function(parameters, result) => parameters.iter().chain([&**result]).collect(),
@@ -83,7 +94,9 @@ impl Type {
 
     /// Whether operators on its parts mean the same when nothing decides their type.
     pub fn can_be_inferred(&self) -> bool {
-        !self.mentions(&|ty| matches!(ty, Self::Float | Self::Bool | Self::Char | Self::String))
+        !self.mentions(&|ty| {
+            matches!(ty, Self::Float | Self::Bool | Self::Char | Self::String | Self::Slice { .. })
+        })
     }
 
     pub fn instance(&self, argument: &Self) -> Self {
@@ -91,7 +104,9 @@ impl Type {
         let one = |ty: &Self| Box::new(ty.instance(argument));
         match self {
             Self::Parameter => argument.clone(),
-            Self::Int | Self::Float | Self::Bool | Self::Char | Self::String => self.clone(),
+            Self::Int | Self::Float | Self::Bool | Self::Char | Self::String | Self::Slice { .. } => {
+                self.clone()
+            }
             Self::Tuple(parts) => Self::Tuple(all(parts)),
             Self::Declared(index, inner) => Self::Declared(*index, inner.as_deref().map(one)),
             Self::Function(parameters, result) => Self::Function(all(parameters), one(result)),
@@ -206,6 +221,9 @@ impl Generator {
             Type::Char => "char",
             Type::String => "String",
             Type::Parameter => "A",
+            Type::Slice { element, is_mutable } => {
+                return format!("&{}[{element}]", if *is_mutable { "mut " } else { "" });
+            }
             Type::Tuple(_) => return tuple(&parts),
             Type::Function(..) => {
                 let result = parts.pop().expect("a function has a result");
@@ -246,7 +264,7 @@ impl Generator {
                     &first.slots.iter().map(|slot| self.simplest(&slot.ty)).collect::<Vec<_>>(),
                 )
             }
-            Type::Declared(..) | Type::Parameter => "(exit 0)".to_owned(),
+            Type::Declared(..) | Type::Slice { .. } | Type::Parameter => "(exit 0)".to_owned(),
             Type::Function(parameters, result) => {
                 format!("(|{}| {})", vec!["_"; parameters.len()].join(", "), self.simplest(result))
             }
