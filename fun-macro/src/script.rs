@@ -4,9 +4,11 @@ use crate::functions::ALLOW;
 use crate::rust;
 use crate::tokens::Tokens;
 use fun_compiler::package::VERSION;
+use fun_compiler::syntax::{TokenKind, lex};
 use proc_macro::{Span, TokenStream};
-use std::env;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 const NO_SCRIPT: &str = "this package's build script does not compile its Fun. Add `fun-build` to \
     `[build-dependencies]`, and put `fn main() { fun_build::build(); }` in `build.rs`, beside `Cargo.toml`.";
@@ -60,9 +62,13 @@ impl Script<'_> {
         if is_put_together(tokens) {
             return format!("{NOT_SEEN}, which a macro puts together. So {PUT_TOGETHER}");
         }
+        let file = tokens.spans.first().and_then(|span| span.local_file()?.canonicalize().ok());
+        if let Some(problem) = file.as_ref().and_then(|file| stray_character(file, tokens)) {
+            return format!("the build script has skipped this Fun program, because {problem}");
+        }
         let is_in = |file: &Path, folder: &Path| folder.canonicalize().is_ok_and(|it| file.starts_with(it));
         let output = env::var_os("OUT_DIR").map(PathBuf::from);
-        match tokens.spans.first().and_then(|span| span.local_file()?.canonicalize().ok()) {
+        match file {
             Some(file) if output.is_some_and(|output| is_in(&file, &output)) => format!(
                 "{NOT_SEEN}. Write `{}` before calling `fun_build`, and name its folder with \
                  `fun_build::Build::source_dir`.",
@@ -80,6 +86,22 @@ impl Script<'_> {
             ),
         }
     }
+}
+
+/// rustc reports a character such as a no-break space, and then gives the macro what was probably meant.
+fn stray_character(file: &Path, tokens: &Tokens) -> Option<String> {
+    let text = fs::read_to_string(file).ok()?;
+    let start_of = |line: usize| text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+    let block: Range<usize> =
+        start_of(tokens.spans.first()?.line())..start_of(tokens.spans.last()?.end().line() + 1);
+    lex(&text).into_iter().find_map(|token| match (token.kind, token.span.start as usize) {
+        (TokenKind::Invalid(problem), start)
+            if block.contains(&start) && !text.as_bytes()[start].is_ascii() =>
+        {
+            Some(problem)
+        }
+        _ => None,
+    })
 }
 
 /// Whether the tokens are known to come from several places.

@@ -83,6 +83,9 @@ fn what_cannot_be_read_names_its_cause() {
             "cannot read `src`: Is a directory",
         ],
     );
+    // The first error is rustc's own.
+    fixture.write("src/main.rs", "fn main() {}\nfun_runtime::fun! {\ndef f(): i64 {\u{a0}1 }\n}");
+    assert_holds(&fixture.errors(2), &["skipped this Fun program, because a no-break space"]);
 }
 
 #[test]

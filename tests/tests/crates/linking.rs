@@ -9,41 +9,46 @@ use std::{env, fs};
 
 #[test]
 fn every_way_of_linking_gives_the_same_program() {
-    let fixture = Fixture::copy("linked");
+    let mut fixture = Fixture::copy("linked");
     let link = |options: &[&str]| {
-        fixture.cargo_with("rustc", options);
-        let output = Command::new(built("debug/linked")).output().unwrap();
-        assert_eq!(
-            String::from_utf8_lossy(&output.stdout),
-            "4 exports, 0 bytes\n",
-            "{options:?}: {output:?}"
-        );
-        let program = Elf(fs::read(built("debug/linked")).unwrap());
-        assert!(!program.has_executable_stack(), "{options:?}");
-        program
+        fixture.cargo_with("rustc --", options);
+        checked(&built("debug/linked"))
     };
     let strict = "-Clink-arg=-Wl,--fatal-warnings,-z,text";
 
     if is_installed("ld.bfd", cc_accepts(&["-fuse-ld=bfd"])) {
-        let program = link(&["--", "-Clink-arg=-fuse-ld=bfd", strict]);
+        let program = link(&["-Clink-arg=-fuse-ld=bfd", strict]);
         assert!(program.is_position_independent() && !program.is_from_lld());
     }
     // rustup has one beside the standard library.
     let folder = format!("-B{}/../bin/gcc-ld", printed("rustc", "--print=target-libdir"));
     if is_installed("ld.lld", cc_accepts(&[&folder, "-fuse-ld=lld"])) {
         let folder = format!("-Clink-arg={folder}");
-        assert!(link(&["--", &folder, "-Clink-arg=-fuse-ld=lld", strict]).is_from_lld());
+        assert!(link(&[&folder, "-Clink-arg=-fuse-ld=lld", strict]).is_from_lld());
     }
     assert!(
-        !link(&["--", "-Crelocation-model=static", "-Clink-dead-code", "-Cstrip=symbols"])
+        !link(&["-Crelocation-model=static", "-Clink-dead-code", "-Cstrip=symbols"])
             .is_position_independent()
     );
     if is_installed("libc.a", Path::new(&printed("cc", "-print-file-name=libc.a")).is_absolute()) {
-        assert!(link(&["--", "-Ctarget-feature=+crt-static"]).segment_flags(INTERPRETER).is_none());
+        assert!(link(&["-Ctarget-feature=+crt-static"]).segment_flags(INTERPRETER).is_none());
     }
-    // In the profile `dev`, so that the compiler is not built again.
-    let profile = ["lto='fat'", "opt-level=3", "codegen-units=1", "panic='abort'"];
-    link(&profile.map(|setting| format!("--config=profile.dev.{setting}")).each_ref().map(String::as_str));
+
+    // With `--target` the flags reach only what is linked. A profile would have the compiler built again.
+    let host = printed("rustc", "--print=host-tuple");
+    fixture.set("RUSTFLAGS", "-Clto=fat -Cembed-bitcode=yes -Copt-level=3 -Ccodegen-units=1");
+    fixture.cargo(&format!("build --target {host}"));
+    checked(&built(&format!("{host}/debug/linked")));
+}
+
+/// Runs a build of the fixture `linked`.
+#[track_caller]
+fn checked(path: &Path) -> Elf {
+    let output = Command::new(path).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "4 exports, 0 bytes\n", "{output:?}");
+    let program = Elf(fs::read(path).unwrap());
+    assert!(!program.has_executable_stack());
+    program
 }
 
 #[test]
