@@ -1,6 +1,6 @@
 //! A call that uses every kind of cell and of conversion, for tests that make its allocations fail.
 
-use fun_runtime::{Error, Function};
+use fun_runtime::Error;
 
 fun_runtime::include_fun!("tests/boundary/everything.fun");
 
@@ -23,8 +23,7 @@ pub fn run(starve: impl FnOnce(), feed: impl FnOnce()) -> Result<(), Error> {
     let (words, pairs, steps) = (vec!["m", "c", "x"], vec![(0, "a"), (1, "k")], vec![add(3), add(-2)]);
     starve();
     let results = try_plant(words).and_then(|tree| {
-        let (texts, items, wide, last): (_, _, _, Function<fn(i64) -> i64>) =
-            try_mix(tree, pairs, steps, Some, 3)?;
+        let (texts, items, wide, last) = try_mix(tree, pairs, steps, Some, 3)?;
         Ok((texts, items, wide, last.try_call(10)?, try_counting(5)?.try_tail()?.try_head()?))
     });
     feed();
