@@ -66,7 +66,7 @@ impl FrameTable {
                 format!("{} - {table}", Symbol::Data(definition)),
             ],
         });
-        let lists = format_args!(".Llist{owned} - {table}, .Llist{details} - {table}");
+        let lists = format!(".Llist{owned} - {table}, .Llist{details} - {table}");
         let _ = writeln!(self.entries, "\t.long {return_address} - {code}, {frame_bytes}, {lists}");
         self.count += 1;
     }

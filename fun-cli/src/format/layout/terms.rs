@@ -43,10 +43,11 @@ impl<'a> Layout<'_, 'a> {
         }
         let mut links = node.children.chunk_by(|_, next| self.token(next) != ".");
         let receiver = links.next().expect("a chain starts with a term");
-        if links.clone().filter(|link| self.token(&link[1]) != "case").count() < 2 {
+        let links: Vec<_> = links.collect();
+        if links.iter().filter(|link| self.token(&link[1]) != "case").count() < 2 {
             return self.phrase(&node.children);
         }
-        let steps: Vec<_> = links.map(|link| (&link[0], self.phrase(link))).collect();
+        let steps: Vec<_> = links.into_iter().map(|link| (&link[0], self.phrase(link))).collect();
         let close = self.spacing(&receiver[receiver.len() - 1], steps[0].0);
         let start = self.phrase(receiver);
         let line = self.steps(&steps, |index| if index == 0 { close } else { Spacing::Nothing });
