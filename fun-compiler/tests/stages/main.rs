@@ -7,5 +7,6 @@ mod fixture;
 mod interpreters;
 mod kernel;
 mod mono;
+mod optimiser;
 mod printers;
 mod support;

@@ -4,7 +4,6 @@
 //out: 50005000
 //out: 91
 //out: 1
-//out: 115
 //allocations: 12
 def evens(visit: fn(i64) -> i64, n: i64): i64 { if n == 0 { 0 } else { max(visit(n), odds(visit, n - 1)) } }
 def odds(visit: fn(i64) -> i64, n: i64): i64 {
@@ -21,11 +20,10 @@ def twice(limit: i64): i64 {
         evens(outer, 3) + evens(outer, limit)
     }
 }
-def total(n: i64): i64 { if n == 0 { multiple_below(100, 13) - 91 } else { max(n + total(n - 1), n) } }
+def total(n: i64): i64 { if n == 0 { twice(120) - 115 } else { max(n + total(n - 1), n) } }
 def main(n: i64): i64 {
     println_i64(total(n));
     println_i64(multiple_below(100, 13));
     println_i64(evens(|k| k / n, n));
-    println_i64(twice(120));
     0
 }

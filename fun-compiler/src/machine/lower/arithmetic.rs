@@ -3,8 +3,8 @@
 use super::{Lowering, Value};
 use crate::abi::Trap;
 use crate::ir::{Comparison, SiteId, Var};
-use crate::machine::builder::{Builder, compare};
-use crate::machine::ir::{Binary, Instruction, Operand, Unary};
+use crate::machine::builder::{Builder, compare, compare_unsigned};
+use crate::machine::ir::{Binary, Condition, Instruction, Operand, Unary};
 use crate::machine::registers::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
@@ -48,6 +48,8 @@ impl Lowering<'_, '_> {
                 let result = remainder_by(&mut self.code, left, divisor);
                 if divisor.unsigned_abs().is_power_of_two() {
                     self.low_bits.insert(result, (left, (divisor.unsigned_abs() - 1) as i64));
+                } else if divisor % 2 != 0 {
+                    self.odd_remainders.insert(result, (left, divisor.unsigned_abs()));
                 }
                 result
             }
@@ -63,6 +65,16 @@ impl Lowering<'_, '_> {
             }
         }
     }
+}
+
+/// Multiplying by the divisor's inverse mod 2⁶⁴ maps its multiples, and nothing else, to their small quotients.
+pub(super) fn is_multiple_of_odd(code: &mut Builder, value: VReg, divisor: u64) -> Condition<VReg> {
+    // An odd number is its own inverse in the lowest three bits, and each of Newton's steps doubles that.
+    let step = |inverse: u64, _| inverse.wrapping_mul(2_u64.wrapping_sub(divisor.wrapping_mul(inverse)));
+    let (inverse, largest) = ((0..5).fold(divisor, step), i64::MAX / divisor as i64);
+    let quotient = code.binary(Binary::Multiply, value, inverse as i64);
+    let shifted = code.binary(Binary::Add, quotient, largest);
+    compare_unsigned(shifted, Comparison::LessOrEqual, 2 * largest)
 }
 
 fn remainder_by(code: &mut Builder, dividend: VReg, divisor: i64) -> VReg {

@@ -209,6 +209,8 @@ struct Lowering<'a, 's> {
     is_tier_3: bool,
     /// For `x % 2ⁿ`, its `x` and the mask that tells whether it is 0.
     low_bits: Map<VReg, (VReg, i64)>,
+    /// For `x % d` with an odd `d` above 1, its `x` and `d`.
+    odd_remainders: Map<VReg, (VReg, u64)>,
 }
 
 #[derive(Clone)]
@@ -243,6 +245,7 @@ impl<'a, 's> Lowering<'a, 's> {
             read_from: Map::default(),
             is_tier_3: task.parameters.last().is_none_or(|&last| shared.place(last) != Place::Return),
             low_bits: Map::default(),
+            odd_remainders: Map::default(),
             shared,
         }
     }

@@ -1,5 +1,6 @@
 //! The walk over a routine's statements: steps, tests and join points.
 
+use super::arithmetic::is_multiple_of_odd;
 use super::facts::Fact;
 use super::ownership::Hold;
 use super::{Join, Lowering, Value};
@@ -136,6 +137,13 @@ impl<'a> Lowering<'a, '_> {
         match (self.low_bits.get(&left), comparison, self.value(right)) {
             (Some(&(value, mask)), Comparison::Equal | Comparison::NotEqual, Value::Int(0)) => {
                 Condition::Bits { value, mask, are_zero: comparison == Comparison::Equal }
+            }
+            (None, Comparison::Equal | Comparison::NotEqual, Value::Int(0))
+                if self.odd_remainders.contains_key(&left) =>
+            {
+                let (value, divisor) = self.odd_remainders[&left];
+                let is_multiple = is_multiple_of_odd(&mut self.code, value, divisor);
+                if comparison == Comparison::Equal { is_multiple } else { is_multiple.negated() }
             }
             _ => compare(left, comparison, self.operand(right)),
         }
