@@ -30,7 +30,7 @@ pub fn items<'a>(words: &mut Words<'a>) -> Result<String, (&'a Declaration, Stri
             _ => Handle::new(words, declaration).declare(),
         })
         .collect();
-    let traits = parts::Traits::of(types);
+    let comparable = parts::comparable(types);
     let mut seen = HashMap::new();
     for (number, (ty, shims)) in types.instances.iter().enumerate() {
         let Type::Handle(position, arguments) = ty else { continue };
@@ -47,8 +47,8 @@ pub fn items<'a>(words: &mut Words<'a>) -> Result<String, (&'a Declaration, Stri
         let aliases: String =
             bound.iter().map(|(name, ty)| format!("type {} = {};", raw(name), types.owned(ty))).collect();
         let impls = Handle::new(words, declaration).instance(ty, &bound, shims);
-        if traits.debug.contains_key(ty) {
-            code += &parts::impls(types, &traits, number, &bound);
+        if comparable.contains_key(ty) {
+            code += &parts::impls(types, &comparable, number, &bound);
         }
         code += &format!("const _: () = {{ {aliases} {impls} }};");
     }
@@ -142,11 +142,7 @@ impl<'w, 'a> Handle<'w, 'a> {
                 code += &self.view_type(members);
                 self.constructors(members)
             }
-            DeclarationKind::Codata(members) => {
-                let body = format!("formatter.debug_struct({name:?}).finish_non_exhaustive()");
-                code += &parts::debug(parameters, this, &body);
-                self.destructors(members)
-            }
+            DeclarationKind::Codata(members) => self.destructors(members),
             DeclarationKind::Enumeration(_) | DeclarationKind::Opaque => return code,
         };
         let bound = if parameters.is_empty() { String::new() } else { format!("where Self: {instance}") };

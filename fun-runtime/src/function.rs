@@ -3,7 +3,6 @@
 use crate::call::or_panic;
 use crate::error::Error;
 use crate::handle::Handle;
-use std::fmt;
 use std::rc::Rc;
 
 /// A function that Fun has given to Rust, such as a `Function<fn(i64) -> bool>`.
@@ -55,12 +54,6 @@ impl<F: FunctionType> Clone for Function<F> {
             Code::Fun(handle, caller) => Code::Fun(handle.clone(), caller),
             Code::Rust(closure) => Code::Rust(closure.clone()),
         })
-    }
-}
-
-impl<F: FunctionType> fmt::Debug for Function<F> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Function").finish_non_exhaustive()
     }
 }
 

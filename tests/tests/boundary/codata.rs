@@ -14,7 +14,6 @@ fun_runtime::fun! {
     codata Account { share(ways: i64): i64, match(prefix: String): Option[String], visit(f: fn(i64) -> bool): bool }
     data Exit { Exit(to: cns i64) }
     data Way { Way(to: cns Option[Way]) }
-    data Source { Source(number: i64, stream: Stream[i64], steps: List[fn(i64) -> i64]) }
     data Memo { Memo(value: Lazy[i64], divisor: Ref[i64]) }
 
     pub def from(n: i64): Stream[i64] { new { head => n, tail => from(n + 1) } }
@@ -22,7 +21,6 @@ fun_runtime::fun! {
     pub def account(total: i64): Account {
         new { share(ways) => total / ways, match(prefix) => Some(prefix + to_string(total)), visit(f) => f(total) }
     }
-    pub def sourced(source: Source): Source { source }
     pub def adder(n: i64): fn(i64) -> i64 { |x| x + n }
     pub def divider(): fn(i64, String) -> fn(i64) -> String { |n, unit| |d| to_string(n / d) + unit }
     pub def twice(): fn(fn(i64) -> i64) -> fn(i64) -> i64 { |f| |x| f(f(x)) }
@@ -55,16 +53,6 @@ fn each_destructor_is_a_method() {
         assert!(panic_message(|| account.share(0)).starts_with("division by zero"));
         assert_eq!(account.r#match("£"), Some("£12".to_owned()));
         assert!(account.visit(|total| total == 12));
-    });
-}
-
-#[test]
-fn debug_names_what_it_cannot_look_into() {
-    leak_free(|| {
-        assert_eq!(format!("{:?} {:?}", from(1), adder(1)), "Stream { .. } Function { .. }");
-        let source = sourced(Source::Source(1, from(1), vec![|x| x]));
-        assert_eq!(format!("{source:?}"), "Source(1, Stream { .. }, [Function { .. }])");
-        assert_eq!(format!("{:?}", source.view()), format!("{source:?}"));
     });
 }
 
