@@ -23,10 +23,10 @@ use crate::support::{Graph, IdSet, Set};
 /// The labels that stay on the stack when a cell that is only passed down holds them.
 #[derive(Clone, Copy, PartialEq)]
 pub enum InCells {
-    NoLabels,
-    GivenLabels,
+    None,
+    Given,
     /// Also those that the routine makes itself. [`super::downward`] has to make this true.
-    AllLabels,
+    All,
 }
 
 /// The paper's scheme: every continuation is on the heap.
@@ -250,9 +250,9 @@ impl Analysis<'_> {
             self.heap.edge(Node::Type(ty), Node::Label(label));
             self.stored.push((ty, label));
             match self.in_cells {
-                InCells::NoLabels => self.store([label].into_iter()),
-                InCells::GivenLabels if self.made.contains(label) => self.store([label].into_iter()),
-                InCells::GivenLabels | InCells::AllLabels => {}
+                InCells::None => self.store([label].into_iter()),
+                InCells::Given if self.made.contains(label) => self.store([label].into_iter()),
+                InCells::Given | InCells::All => {}
             }
         }
     }

@@ -22,16 +22,16 @@ pub fn choose_tiers(mut program: Program, wrap: Wrap, allows_labels_in_cells: bo
     // The analysis needs routines hoisted, and hoisting needs to know the heap continuations. The
     // analysis foresees the second hoisting, so the loop seldom runs more than twice.
     hoist_routines(&mut program);
-    let mut in_cells = if allows_labels_in_cells { InCells::AllLabels } else { InCells::NoLabels };
+    let mut in_cells = if allows_labels_in_cells { InCells::All } else { InCells::None };
     loop {
         let free = FreeTable::of(&program);
         let places = match wrap {
             Wrap::Primitives => all_on_heap(&program.tables),
             Wrap::Everything => analyse_exits(&program, &free, in_cells),
         };
-        if in_cells == InCells::AllLabels && !places.downward.is_empty() {
+        if in_cells == InCells::All && !places.downward.is_empty() {
             move_cells_into_calls(&mut program, &free, &places);
-            in_cells = InCells::GivenLabels;
+            in_cells = InCells::Given;
         } else if !hoist(&mut program, &free, |var| places.variables[var] == Place::Heap) {
             return Tiered { program, places, free };
         }
