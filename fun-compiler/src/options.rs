@@ -87,6 +87,8 @@ passes! {
     Peel "peel",
     /// Keeps a label on the stack although a cell holds it, if that cell is only passed down.
     Downward "downward",
+    /// Parks values in records only where very many stay alive for long.
+    Patience "patience",
     /// Turns recursion under `+`, `*` or a constructor into a loop.
     Recursion "recursion",
     Borrow "borrow",

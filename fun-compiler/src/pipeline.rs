@@ -3,7 +3,7 @@
 //! The functions that return a tree must run on [`on_large_stack`].
 
 use crate::core::{Core, CoreV, Translation};
-use crate::core_r::Wrap;
+use crate::core_r::{Parking, Wrap};
 use crate::options::{Options, Pass};
 use crate::support::{IdSet, on_large_stack};
 use crate::{axcut, core, core_r, core_s, kernel, mono, optimise, shrink};
@@ -100,7 +100,8 @@ fn reduce(program: CoreV, options: &Options) -> core_r::Program {
 
 /// Tiers come before counting: what a continuation on the stack uses stays in its routine, uncopied.
 fn linearise(program: core_r::Program, options: &Options) -> core_s::Program {
-    let tiered = core_r::choose_tiers(program, wrap(options), options.runs(Pass::Downward));
+    let parking = if options.skip.contains(&Pass::Patience) { Parking::EAGER } else { Parking::PATIENT };
+    let tiered = core_r::choose_tiers(program, wrap(options), parking, options.runs(Pass::Downward));
     let tiered = checked("tiers", tiered, |tiered| core_r::check(&tiered.program), options);
     checked("linearise", core_s::linearise(tiered), core_s::check, options)
 }

@@ -59,9 +59,12 @@ fn long_routine() -> String {
 /// Integers, floats and cells fill every register and a frame, across a call that may trap.
 fn large_frame(divisor: i64) -> String {
     const VALUES: i64 = 220;
-    let bindings = joined(VALUES, "\n", |i| {
-        format!("let a{i} = n * {i} + 1; let b{i} = to_f64(a{i}) * 0.5; let c{i} = single(a{i}, n);")
-    });
+    let bindings =
+        joined(VALUES, "\n", |i| format!("let a{i} = n * {i} + 1; let b{i} = to_f64(a{i}) * 0.5;"));
+    // The cells come all at once, as those that wait through many calls would be parked.
+    let (names, fields) =
+        (joined(VALUES, ", ", |i| format!("c{i}")), joined(VALUES, ", ", |i| format!("c{i}: Numbers")));
+    let cells = joined(VALUES, ", ", |i| format!("single(n * {i} + 1, n)"));
     let uses = joined(VALUES, "\n", |i| format!("let h = h * 31 + (a{i} + to_i64(b{i}) + sum(c{i}));"));
     let values = (1..=3).flat_map(|n| (0..VALUES).map(move |i| n * i + 1));
     let expected = match divisor {
@@ -71,7 +74,10 @@ fn large_frame(divisor: i64) -> String {
     format!(
         "//args: 3 {divisor}\n{expected}\n//frame: 4096\n{LIST}
         def single(a: i64, n: i64): Numbers {{ if n == 0 {{ More(a, End) }} else {{ single(a, n - 1) }} }}
+        data Cells {{ Cells({fields}) }}
+        def cells(n: i64): Cells {{ Cells({cells}) }}
         def crowd(n: i64, divisor: i64): i64 {{
+            let Cells({names}) = cells(n);
             {bindings}
             let h = if n == 1 {{ 7 / divisor }} else {{ crowd(n - 1, divisor) }};
             {uses}

@@ -1,6 +1,6 @@
 //! The free variables of every closure and every group of local definitions, found in one walk.
 
-use super::{Clause, End, Program, Statement, Step};
+use super::{Clause, Definition, End, Program, Statement, Step};
 use crate::ir::{DefId, Var};
 use crate::support::{IdSet, Map};
 
@@ -16,6 +16,12 @@ impl Free {
     pub fn union_with(&mut self, other: &Self) {
         self.variables.union_with(&other.variables);
         self.groups.union_with(&other.groups);
+    }
+
+    /// Like [`Self::union_with`], but adds the smaller sets to the larger.
+    fn absorb(&mut self, other: Self) {
+        self.variables.absorb(other.variables);
+        self.groups.absorb(other.groups);
     }
 
     pub fn bind(&mut self, vars: &[Var]) {
@@ -42,8 +48,12 @@ pub struct Group {
 
 impl FreeTable {
     pub fn of(program: &Program) -> Self {
+        Self::of_some(&program.definitions)
+    }
+
+    pub fn of_some<'a>(definitions: impl IntoIterator<Item = &'a Definition>) -> Self {
         let mut table = Self::default();
-        for definition in &program.definitions {
+        for definition in definitions {
             table.statement(&definition.body);
         }
         table
@@ -86,12 +96,12 @@ impl FreeTable {
         match end {
             End::If { operands, then, otherwise, .. } => {
                 free = self.statement(then);
-                free.union_with(&self.statement(otherwise));
+                free.absorb(self.statement(otherwise));
                 free.variables.extend(*operands);
             }
             End::Switch { var, clauses, default } => {
                 free = self.clauses(clauses);
-                default.iter().for_each(|default| free.union_with(&self.statement(default)));
+                default.iter().for_each(|default| free.absorb(self.statement(default)));
                 free.variables.insert(*var);
             }
             End::Invoke { var, arguments, .. } => {
@@ -115,7 +125,7 @@ impl FreeTable {
         for (parameters, body) in scopes {
             let mut free = self.statement(body);
             free.bind(parameters);
-            all.union_with(&free);
+            all.absorb(free);
         }
         all
     }

@@ -5,6 +5,7 @@ mod downward;
 mod exits;
 mod free;
 mod hoist;
+mod park;
 mod print;
 mod reduce;
 mod syntax;
@@ -13,6 +14,7 @@ mod walk;
 
 pub use check::check;
 pub use free::{Free, FreeTable};
+pub use park::Policy as Parking;
 pub use print::print;
 pub use reduce::{Wrap, reduce};
 pub use syntax::*;

@@ -1,6 +1,6 @@
 //! The parts of a step or an end, for passes that treat most forms alike.
 
-use super::{End, Statement, Step};
+use super::{Clause, Definition, End, Statement, Step};
 use crate::ir::Var;
 
 /// A statement with the parameters that are bound around it.
@@ -11,16 +11,18 @@ impl Statement {
     /// Visits this statement and then every one inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         visit(self);
-        for (_, body) in self.steps.iter().flat_map(Step::scopes).chain(self.end.scopes()) {
-            body.walk(visit);
+        for step in &self.steps {
+            step.scopes().for_each(|(_, body)| body.walk(visit));
         }
+        self.end.scopes().for_each(|(_, body)| body.walk(visit));
     }
 
     /// Visits every statement inside this one, and then this one. What `visit` adds is not visited.
     pub fn walk_up(&mut self, visit: &mut impl FnMut(&mut Statement)) {
-        for (_, body) in self.steps.iter_mut().flat_map(Step::scopes_mut).chain(self.end.scopes_mut()) {
-            body.walk_up(visit);
+        for step in &mut self.steps {
+            step.scopes_mut().for_each(|(_, body)| body.walk_up(visit));
         }
+        self.end.scopes_mut().for_each(|(_, body)| body.walk_up(visit));
         visit(self);
     }
 }
@@ -62,25 +64,19 @@ impl Step {
         }
     }
 
-    pub fn scopes(&self) -> Vec<Scope<'_>> {
+    pub fn scopes(&self) -> Scopes<'_> {
         match self {
-            Self::New { clauses, .. } => {
-                clauses.iter().map(|clause| (&clause.parameters[..], &clause.body)).collect()
-            }
-            Self::Local(group) => group.iter().map(|local| (&local.parameters[..], &local.body)).collect(),
-            Self::Literal { .. } | Self::Primitive { .. } | Self::Let { .. } => Vec::new(),
+            Self::New { clauses, .. } => Scopes { clauses, ..Scopes::default() },
+            Self::Local(group) => Scopes { group, ..Scopes::default() },
+            Self::Literal { .. } | Self::Primitive { .. } | Self::Let { .. } => Scopes::default(),
         }
     }
 
-    pub fn scopes_mut(&mut self) -> Vec<ScopeMut<'_>> {
+    pub fn scopes_mut(&mut self) -> ScopesMut<'_> {
         match self {
-            Self::New { clauses, .. } => {
-                clauses.iter_mut().map(|clause| (&mut clause.parameters[..], &mut clause.body)).collect()
-            }
-            Self::Local(group) => {
-                group.iter_mut().map(|local| (&mut local.parameters[..], &mut local.body)).collect()
-            }
-            Self::Literal { .. } | Self::Primitive { .. } | Self::Let { .. } => Vec::new(),
+            Self::New { clauses, .. } => ScopesMut { clauses, ..ScopesMut::default() },
+            Self::Local(group) => ScopesMut { group, ..ScopesMut::default() },
+            Self::Literal { .. } | Self::Primitive { .. } | Self::Let { .. } => ScopesMut::default(),
         }
     }
 }
@@ -107,25 +103,82 @@ impl End {
         first.into_iter().chain(rest)
     }
 
-    pub fn scopes(&self) -> Vec<Scope<'_>> {
+    pub fn scopes(&self) -> Scopes<'_> {
         match self {
-            Self::If { then, otherwise, .. } => vec![(&[], then), (&[], otherwise)],
-            Self::Switch { clauses, default, .. } => {
-                let clauses = clauses.iter().map(|clause| (&clause.parameters[..], &clause.body));
-                clauses.chain(default.as_deref().map(|body| (&[][..], body))).collect()
+            Self::If { then, otherwise, .. } => {
+                Scopes { branches: [Some(then), Some(otherwise)], ..Scopes::default() }
             }
-            Self::Invoke { .. } | Self::Call { .. } | Self::Stop { .. } => Vec::new(),
+            Self::Switch { clauses, default, .. } => {
+                Scopes { clauses, group: &[], branches: [default.as_deref(), None] }
+            }
+            Self::Invoke { .. } | Self::Call { .. } | Self::Stop { .. } => Scopes::default(),
         }
     }
 
-    pub fn scopes_mut(&mut self) -> Vec<ScopeMut<'_>> {
+    pub fn scopes_mut(&mut self) -> ScopesMut<'_> {
         match self {
-            Self::If { then, otherwise, .. } => vec![(&mut [], then), (&mut [], otherwise)],
-            Self::Switch { clauses, default, .. } => {
-                let clauses = clauses.iter_mut().map(|clause| (&mut clause.parameters[..], &mut clause.body));
-                clauses.chain(default.as_deref_mut().map(|body| (&mut [][..], body))).collect()
+            Self::If { then, otherwise, .. } => {
+                ScopesMut { branches: [Some(then), Some(otherwise)], ..ScopesMut::default() }
             }
-            Self::Invoke { .. } | Self::Call { .. } | Self::Stop { .. } => Vec::new(),
+            Self::Switch { clauses, default, .. } => {
+                ScopesMut { clauses, group: &mut [], branches: [default.as_deref_mut(), None] }
+            }
+            Self::Invoke { .. } | Self::Call { .. } | Self::Stop { .. } => ScopesMut::default(),
+        }
+    }
+}
+
+/// The scopes of a step or an end, in order. Every walk asks for them, so they allocate nothing.
+#[derive(Default)]
+pub struct Scopes<'a> {
+    clauses: &'a [Clause],
+    group: &'a [Definition],
+    branches: [Option<&'a Statement>; 2],
+}
+
+#[derive(Default)]
+pub struct ScopesMut<'a> {
+    clauses: &'a mut [Clause],
+    group: &'a mut [Definition],
+    branches: [Option<&'a mut Statement>; 2],
+}
+
+impl Scopes<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.clauses.is_empty() && self.group.is_empty() && matches!(self.branches, [None, None])
+    }
+}
+
+impl<'a> Iterator for Scopes<'a> {
+    type Item = Scope<'a>;
+
+    fn next(&mut self) -> Option<Scope<'a>> {
+        if let [first, rest @ ..] = self.clauses {
+            self.clauses = rest;
+            return Some((&first.parameters, &first.body));
+        }
+        if let [first, rest @ ..] = self.group {
+            self.group = rest;
+            return Some((&first.parameters, &first.body));
+        }
+        match &mut self.branches {
+            [branch @ Some(_), _] | [None, branch] => Some((&[], branch.take()?)),
+        }
+    }
+}
+
+impl<'a> Iterator for ScopesMut<'a> {
+    type Item = ScopeMut<'a>;
+
+    fn next(&mut self) -> Option<ScopeMut<'a>> {
+        if let Some(Clause { parameters, body, .. }) = self.clauses.split_off_first_mut() {
+            return Some((parameters, body));
+        }
+        if let Some(Definition { parameters, body, .. }) = self.group.split_off_first_mut() {
+            return Some((parameters, body));
+        }
+        match &mut self.branches {
+            [branch @ Some(_), _] | [None, branch] => Some((&mut [], branch.take()?)),
         }
     }
 }

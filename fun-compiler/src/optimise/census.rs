@@ -76,14 +76,14 @@ impl Census {
         for step in &statement.steps {
             let leader = if let Step::Local(group) = step { Some(group[0].id) } else { None };
             inside.extend(leader);
-            step.scopes().into_iter().for_each(|(_, body)| self.find_loops(body, inside));
+            step.scopes().for_each(|(_, body)| self.find_loops(body, inside));
             if let Some(leader) = leader {
                 inside.remove(leader);
             }
         }
         match statement.end {
             End::Call { definition, .. } if inside.contains(definition) => self.loops.extend([definition]),
-            ref end => end.scopes().into_iter().for_each(|(_, body)| self.find_loops(body, inside)),
+            ref end => end.scopes().for_each(|(_, body)| self.find_loops(body, inside)),
         }
     }
 
@@ -131,9 +131,7 @@ impl Census {
             }
             End::If { .. } | End::Switch { .. } | End::Stop { .. } => {}
         }
-        end.scopes_mut()
-            .into_iter()
-            .for_each(|(parameters, body)| self.scope(parameters, body, region, tables));
+        end.scopes_mut().for_each(|(parameters, body)| self.scope(parameters, body, region, tables));
     }
 
     /// Returns whether the step stays.

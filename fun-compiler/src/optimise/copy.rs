@@ -29,11 +29,11 @@ fn add_size(statement: &Statement, limit: usize, total: &mut usize) {
             Step::Primitive { .. } | Step::Local(_) | Step::New { .. } => 1,
             Step::Let { arguments, .. } => arguments.len().min(1) + arguments.len() / 2,
         };
-        step.scopes().into_iter().for_each(|(_, body)| add_size(body, limit, total));
+        step.scopes().for_each(|(_, body)| add_size(body, limit, total));
     }
     *total += 1 + statement.end.uses().count() / 3;
     if *total <= limit {
-        statement.end.scopes().into_iter().for_each(|(_, body)| add_size(body, limit, total));
+        statement.end.scopes().for_each(|(_, body)| add_size(body, limit, total));
     }
 }
 
@@ -54,14 +54,14 @@ impl Renamer<'_> {
                     self.definitions.insert(std::mem::replace(&mut local.id, fresh), fresh);
                 }
             }
-            step.scopes_mut().into_iter().for_each(|(parameters, body)| self.scope(parameters, body));
+            step.scopes_mut().for_each(|(parameters, body)| self.scope(parameters, body));
             step.var_mut().into_iter().for_each(|var| self.bind(var));
         }
         body.end.uses_mut().for_each(|var| self.rename(var));
         if let End::Call { definition, .. } = &mut body.end {
             *definition = self.definitions.get(definition).copied().unwrap_or(*definition);
         }
-        body.end.scopes_mut().into_iter().for_each(|(parameters, body)| self.scope(parameters, body));
+        body.end.scopes_mut().for_each(|(parameters, body)| self.scope(parameters, body));
     }
 
     fn bind(&mut self, var: &mut Var) {

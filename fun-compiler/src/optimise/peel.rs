@@ -50,14 +50,14 @@ fn guard_of(definition: &Definition) -> Option<Statement> {
             && matches!(&body.end, End::Invoke { var, .. } if var == result)
     };
     let Statement { steps, end } = &definition.body;
-    let branches = end.scopes();
+    let branches: Vec<_> = end.scopes().collect();
     let bases = branches.iter().filter(|(_, body)| is_base(body)).count();
     // With many cases, testing twice costs more than the calls that it saves.
     if steps.len() > MOST_ADDED || !steps.iter().all(is_pure) || branches.len() != 2 || bases != 1 {
         return None;
     }
     let mut guard = definition.body.clone();
-    for (_, body) in guard.end.scopes_mut().into_iter().filter(|(_, body)| !is_base(body)) {
+    for (_, body) in guard.end.scopes_mut().filter(|(_, body)| !is_base(body)) {
         *body = End::Call { definition: definition.id, arguments: definition.parameters.clone() }.into();
     }
     Some(guard)

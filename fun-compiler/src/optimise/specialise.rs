@@ -26,7 +26,7 @@ impl Specialiser {
                     .for_each(|index| is_fixed[index] &= arguments[index] == definition.parameters[index]);
             }
             for step in statement.steps.iter().filter(|step| is_routine(step, tables)) {
-                step.scopes().iter().for_each(|(_, body)| {
+                step.scopes().for_each(|(_, body)| {
                     body.walk(&mut |inner| recurses_elsewhere |= is_own_call(&inner.end))
                 });
             }

@@ -173,7 +173,7 @@ impl<'a> Classes<'a> {
                         let facts = result.map_or(IS_UNFIT, |&result| self.receives(result));
                         self.note(*var, facts);
                     }
-                    step.scopes().into_iter().for_each(|(_, body)| self.statement(body));
+                    step.scopes().for_each(|(_, body)| self.statement(body));
                 }
             }
         }
@@ -189,7 +189,7 @@ impl<'a> Classes<'a> {
                 None => self.escape(arguments),
             },
             end @ (End::If { .. } | End::Switch { .. } | End::Stop { .. }) => {
-                end.scopes().into_iter().for_each(|(_, body)| self.statement(body))
+                end.scopes().for_each(|(_, body)| self.statement(body))
             }
         }
     }

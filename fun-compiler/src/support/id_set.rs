@@ -43,12 +43,27 @@ impl<I: Id> IdSet<I> {
     }
 
     pub fn union_with(&mut self, other: &Self) {
-        for &(run, members) in &other.runs {
-            match self.position(run) {
+        // Both are in order, so the next run is often at the next position.
+        let mut next = 0;
+        for (done, &(run, members)) in other.runs.iter().enumerate() {
+            if next == self.runs.len() {
+                return self.runs.extend_from_slice(&other.runs[done..]);
+            }
+            let position = if self.runs[next].0 == run { Ok(next) } else { self.position(run) };
+            match position {
                 Ok(position) => self.runs[position].1 |= members,
                 Err(position) => self.runs.insert(position, (run, members)),
             }
+            next = position.unwrap_or_else(|position| position) + 1;
         }
+    }
+
+    /// Like [`Self::union_with`], in time that depends on the smaller set.
+    pub fn absorb(&mut self, mut other: Self) {
+        if other.runs.len() > self.runs.len() {
+            std::mem::swap(self, &mut other);
+        }
+        self.union_with(&other);
     }
 
     /// The members that `other` lacks.

@@ -21,10 +21,13 @@ type Producer = core::Producer<Var>;
 type Consumer = core::Consumer<Var>;
 type Source = core::Statement<Var>;
 
+/// Each η-expansion has a clause for every symbol of its type.
+const MOST_EXPANDED: usize = 16;
+
 /// Which continuations become consumers of `data Cont[T] { Ret(x: T) }`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wrap {
-    /// Those of primitive types. The others are η-expanded, as in the paper.
+    /// Those of primitive types, and of types with very many symbols. The others are η-expanded, as in the paper.
     Primitives,
     /// All, which saves taking apart and rebuilding every result. A term of codata type then runs
     /// until it has an object, and returns that to the destructor that waits for it.
@@ -91,7 +94,10 @@ impl Reducer {
     /// The slot of a continuation for `ty`.
     fn continuation_slot(&mut self, ty: TypeId) -> Slot {
         let types = &mut self.tables.types;
-        if self.wrap == Wrap::Primitives && types.polarity(ty).is_some() {
+        if self.wrap == Wrap::Primitives
+            && types.polarity(ty).is_some()
+            && types.signature(ty).symbols.len() <= MOST_EXPANDED
+        {
             return Slot::consumer(ty);
         }
         let wrapper = *self.wrappers.entry(ty).or_insert_with(|| {

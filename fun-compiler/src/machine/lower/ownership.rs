@@ -228,7 +228,8 @@ impl Ownership {
             let taken = kept.husks.values().filter(|other| other.shape.words == words).count();
             if husk.is_promised_to(&ahead.joins) || taken < ahead.most(words) {
                 husk.promised_to.push(group);
-                kept.husks.insert(cell, husk.clone());
+                let promised_to = husk.promised_to.iter().copied().filter(|&to| ahead.joins.contains(to));
+                kept.husks.insert(cell, Husk { promised_to: promised_to.collect(), ..husk.clone() });
                 keep(&mut kept, cell);
             }
         }

@@ -7,6 +7,9 @@ use crate::ir::{DefId, Stop, Var};
 use crate::machine::layout::{Form, Layout, Shape};
 use crate::support::{IdSet, Map};
 
+/// Of one size. Every trap lists them all, and every step looks them over.
+const MOST_HUSKS: usize = 16;
+
 type Counts = [u8; LARGEST_SMALL_CELL + 1];
 
 #[derive(Clone, Debug)]
@@ -16,7 +19,7 @@ pub struct Outlook {
     fewest: Counts,
     /// Those of all the cells that can be made.
     families: u64,
-    /// The groups of join points that can be reached, each by its first member.
+    /// The groups of join points that are in scope and can be reached, each by its first member.
     pub joins: IdSet<DefId>,
 }
 
@@ -28,7 +31,7 @@ impl Outlook {
     /// How many dead cells like `shape` are worth keeping. Keeping a shared cell means copying it, and one
     /// from which only unrelated data is made is more often read than updated.
     pub fn room_for(&self, shape: &Shape) -> usize {
-        if self.families & shape.family == 0 { 0 } else { self.most(shape.words) }
+        if self.families & shape.family == 0 { 0 } else { self.most(shape.words).min(MOST_HUSKS) }
     }
 
     pub fn fewest(&self, words: usize) -> usize {
@@ -42,6 +45,7 @@ impl Outlook {
 
     /// Moves past the definition of join points, which can only reuse what is dead by then.
     pub fn pass_joins(&mut self, joins: &Self) {
+        self.joins.union_with(&joins.joins);
         self.most
             .iter_mut()
             .zip(joins.most)
@@ -141,7 +145,7 @@ impl Outlooks {
                     });
                     all.joins.union_with(&leader.joins);
                     self.joins.extend(definitions.iter().map(|join| (join.id, all.clone())));
-                    joins.push(all.most);
+                    joins.push((definitions[0].id, all.most));
                     families |= all.families;
                 }
             }
@@ -155,7 +159,8 @@ impl Outlooks {
         };
         outlook.families |= families;
         made.into_iter().for_each(|words| outlook.adjust(words, u8::saturating_add));
-        for most in joins {
+        for (group, most) in joins {
+            outlook.joins.remove(group);
             outlook
                 .most
                 .iter_mut()

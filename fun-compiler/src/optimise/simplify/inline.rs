@@ -52,6 +52,10 @@ pub(super) struct Budget {
 }
 
 impl Library {
+    pub fn remove(&mut self, definition: DefId) {
+        self.entries.remove(&definition);
+    }
+
     /// Offers `definition` as it is now.
     pub fn add(
         &mut self,
@@ -60,7 +64,7 @@ impl Library {
         is_mutually_recursive: bool,
         tables: &Tables,
     ) {
-        self.entries.remove(&definition.id);
+        self.remove(definition.id);
         let Some(template) = Template::if_within(ONLY_CALL, &definition.parameters, &definition.body) else {
             return;
         };

@@ -90,7 +90,7 @@ enum Next {
 
 impl Simplifier<'_> {
     fn statement(&mut self, mut statement: Statement) -> Statement {
-        let mut steps = Vec::new();
+        let mut steps = Vec::with_capacity(statement.steps.len());
         loop {
             statement.steps.into_iter().for_each(|step| self.step(step, &mut steps));
             match self.end(statement.end, &mut steps) {
@@ -99,6 +99,12 @@ impl Simplifier<'_> {
             }
             self.has_changed = true;
         }
+    }
+
+    /// Keeps the box, so that a large tree stays where it is in memory.
+    fn branch(&mut self, mut branch: Box<Statement>) -> Box<Statement> {
+        *branch = self.statement(*branch);
+        branch
     }
 
     /// The body of a clause of an object, or of a local definition that returns.
@@ -141,7 +147,7 @@ impl Simplifier<'_> {
                 if let Some(holds) = self.decide(comparison, operands) {
                     return Next::Statement(if holds { *then } else { *otherwise });
                 }
-                let [then, otherwise] = [then, otherwise].map(|branch| Box::new(self.statement(*branch)));
+                let [then, otherwise] = [then, otherwise].map(|branch| self.branch(branch));
                 Next::End(End::If { comparison, operands, then, otherwise })
             }
             End::Switch { var, clauses, default } => self.switch(self.resolve(var), clauses, default, steps),
@@ -176,11 +182,7 @@ impl Simplifier<'_> {
             Clause { symbol, parameters, body }
         });
         let clauses = clauses.collect();
-        Next::End(End::Switch {
-            var,
-            clauses,
-            default: default.map(|default| Box::new(self.statement(*default))),
-        })
+        Next::End(End::Switch { var, clauses, default: default.map(|default| self.branch(default)) })
     }
 
     /// Goes on with `body`, in which `parameters` stand for `arguments`.
