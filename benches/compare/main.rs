@@ -1,11 +1,13 @@
-//! `cargo bench [-- --runs N] [NAME…]`: times each workload in Fun, Rust and OCaml, then the boundary
-//! and the compiler, and prints tables.
+//! `cargo bench [-- --runs N] [NAME…]`: times each workload in Fun, Rust and OCaml, then the boundary,
+//! the compiler and its growth, and prints tables.
 
 mod boundary;
 mod chart;
 mod child;
 mod compile_time;
+mod native;
 mod ocaml;
+mod scale;
 mod table;
 
 use std::env;
@@ -13,6 +15,7 @@ use std::process::{Command, ExitCode};
 
 use child::Cost;
 use fun_benches::boundary::PROBES;
+use fun_benches::shapes::SHAPES;
 use fun_benches::{WORKLOADS, Workload};
 use table::Row;
 
@@ -26,6 +29,9 @@ fn main() -> ExitCode {
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let outcome = match arguments[..] {
         ["--child", language, name] => run_as_child(language, name),
+        ["--shape", name, size, optimize, checks] => {
+            scale::run_as_child(name, size, optimize == "true", checks == "true")
+        }
         _ if arguments.contains(&"--bench") => compare(&arguments),
         // `cargo test --all-targets` starts this program too, without `--bench`.
         _ => Ok(()),
@@ -76,6 +82,10 @@ fn compare(arguments: &[&str]) -> Result<()> {
     if compile_time::NAMES.into_iter().any(chosen) {
         println!("\n{}\nBest of {runs}.", compile_time::report(chosen, runs, with_ocaml)?);
     }
+    let shapes: Vec<_> = SHAPES.iter().filter(|shape| chosen(&scale::name(shape))).collect();
+    if !shapes.is_empty() {
+        println!("\n{}", scale::report(&shapes, runs)?);
+    }
     Ok(())
 }
 
@@ -95,7 +105,8 @@ fn save_chart(rows: &[Row]) -> Result<()> {
 /// The number of runs, and the filters, each of which is part of a name.
 fn parse<'a>(arguments: &[&'a str]) -> Result<(u32, Vec<&'a str>)> {
     let names = WORKLOADS.iter().map(|workload| workload.name).chain(PROBES.iter().map(|probe| probe.name));
-    let names: Vec<_> = names.chain(compile_time::NAMES).collect();
+    let names: Vec<_> =
+        names.chain(compile_time::NAMES).map(str::to_owned).chain(SHAPES.iter().map(scale::name)).collect();
     let (mut runs, mut filters) = (DEFAULT_RUNS, Vec::new());
     let mut arguments = arguments.iter().copied().filter(|&argument| argument != "--bench");
     while let Some(argument) = arguments.next() {

@@ -2,6 +2,7 @@
 
 pub mod boundary;
 pub mod sample;
+pub mod shapes;
 
 /// One algorithm, written three times.
 pub struct Workload {
