@@ -53,6 +53,20 @@ impl Diagnostic {
         Self { help: Some(help.into()), ..self }
     }
 
+    /// Leaves out the middle of each text that quotes a huge name or pattern.
+    pub(crate) fn shorten(&mut self) {
+        const KEPT: usize = 300;
+        let labels = self.related.iter_mut().map(|(_, label)| label);
+        for text in labels.chain([&mut self.message]).chain(&mut self.help) {
+            let starts = || text.char_indices().map(|(start, _)| start);
+            if let (Some(first), Some(last)) = (starts().nth(KEPT), starts().nth_back(KEPT))
+                && first < last
+            {
+                text.replace_range(first..last, "…");
+            }
+        }
+    }
+
     /// In the style of rustc, with the source quoted, and without a final newline.
     pub fn render(&self, sources: &Sources, color: bool) -> String {
         let level = match self.severity {
@@ -99,10 +113,11 @@ pub(crate) fn too_large(span: Span) -> Diagnostic {
         .with_help("give its parts names with `data`")
 }
 
-/// The lines that hold `marks`, which are in one file, or only a position if a line is very long.
+/// The lines that hold `marks`, which are in one file, or only a position if they are very long.
 /// The mark without a label is the primary one.
 fn quote<'a>(sources: &'a Sources, marks: &[(Span, Option<&'a str>)]) -> Option<Element<'a>> {
     const LONGEST_LINE: usize = 4096;
+    const LONGEST_STRETCH: usize = 256 << 10;
     let first = marks.iter().map(|(span, _)| *span).min()?;
     let (location, text) = (sources.locate(first)?, sources.text(first.file)?);
     let before = &text[..first.start as usize];
@@ -111,7 +126,7 @@ fn quote<'a>(sources: &'a Sources, marks: &[(Span, Option<&'a str>)]) -> Option<
     let last = marks.iter().map(|(span, _)| span.end as usize).max()?;
     let end = text.get(last..)?.find('\n').map_or(text.len(), |position| last + position + 1);
     let lines = &text[start..end];
-    if lines.split('\n').any(|line| line.len() > LONGEST_LINE) {
+    if lines.len() > LONGEST_STRETCH || lines.split('\n').any(|line| line.len() > LONGEST_LINE) {
         let Location { file, line, column } = sources.locate(marks[0].0)?;
         return Some(Origin::path(file).line(line as usize).char_column(column as usize).into());
     }

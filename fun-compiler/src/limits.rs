@@ -12,8 +12,14 @@ pub const MAX_TYPE_SIZE: usize = 25_000;
 /// The same for a type that crosses to Rust.
 pub const MAX_CROSSING_TYPE_SIZE: usize = 1_000;
 
+/// The depth of a type that crosses to Rust. It is rustc's own limit, far past which rustc overflows its stack.
+pub const MAX_CROSSING_TYPE_DEPTH: usize = 128;
+
 /// The number of types that cross to Rust. One that crosses both ways counts twice.
 pub const MAX_CROSSING_TYPES: usize = 10_000;
+
+/// The number of parts in all the uses of generic types, beyond the first few of each use.
+pub const MAX_COPIED_TYPE_PARTS: usize = 1_000_000;
 
 /// The number of instances of generic definitions and types.
 pub const MAX_INSTANCES: usize = 50_000;

@@ -4,7 +4,7 @@ use super::interface::{self, DeclarationKind, Extern};
 use super::{BoundaryType, Parameter};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
-use crate::limits::{MAX_CROSSING_TYPE_SIZE, MAX_CROSSING_TYPES};
+use crate::limits::{MAX_CROSSING_TYPE_DEPTH, MAX_CROSSING_TYPE_SIZE, MAX_CROSSING_TYPES};
 use crate::resolve::tree::{DefinitionId, Member, Program};
 use crate::resolve::types::{DeclarationId, Head, Node, Ty, Types};
 use crate::source::Span;
@@ -21,14 +21,24 @@ pub struct Refusal {
 
 /// `ty` as Rust sees it. A type that nothing decides is `()`.
 pub fn boundary_type(ty: Ty, program: &Program, types: &mut Types) -> Result<BoundaryType, Refusal> {
-    convert(ty, program, types, &mut 0)
+    convert(ty, program, types, 1, &mut 0)
 }
 
 /// `size` counts the parts so far.
-fn convert(ty: Ty, program: &Program, types: &mut Types, size: &mut usize) -> Result<BoundaryType, Refusal> {
+fn convert(
+    ty: Ty,
+    program: &Program,
+    types: &mut Types,
+    depth: usize,
+    size: &mut usize,
+) -> Result<BoundaryType, Refusal> {
     *size += 1;
     if *size > MAX_CROSSING_TYPE_SIZE {
         let reason = format!("a type with more parts than the limit of {MAX_CROSSING_TYPE_SIZE}");
+        return Err(Refusal { reason, help: "declare `data` types for some of its parts" });
+    }
+    if depth > MAX_CROSSING_TYPE_DEPTH {
+        let reason = format!("a type nested deeper than the limit of {MAX_CROSSING_TYPE_DEPTH}");
         return Err(Refusal { reason, help: "declare `data` types for some of its parts" });
     }
     let (head, arguments) = match types.find(ty).1 {
@@ -36,8 +46,10 @@ fn convert(ty: Ty, program: &Program, types: &mut Types, size: &mut usize) -> Re
         Node::Parameter(name) => return Ok(BoundaryType::Parameter(name.to_string())),
         Node::Unknown | Node::Same(_) | Node::Error => return Ok(BoundaryType::Tuple(Vec::new())),
     };
-    let mut parts =
-        arguments.iter().map(|&part| convert(part, program, types, size)).collect::<Result<Vec<_>, _>>()?;
+    let mut parts = arguments
+        .iter()
+        .map(|&part| convert(part, program, types, depth + 1, size))
+        .collect::<Result<Vec<_>, _>>()?;
     let mut refuse = |what: &str, help| Err(Refusal { reason: format!("`{}`{what}", types.show(ty)), help });
     Ok(match head {
         Head::Int => BoundaryType::I64,

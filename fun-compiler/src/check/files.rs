@@ -6,7 +6,7 @@ use crate::limits::MAX_FILE_BYTES;
 use crate::source::{Sources, Span, decode};
 use crate::support::Set;
 use crate::syntax::ast::{Module, Name};
-use crate::syntax::{Stream, Token, lex_file, parse};
+use crate::syntax::{Stream, lex_file, parse};
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
@@ -35,7 +35,7 @@ pub fn parse_files(
     match tokens {
         Some(tokens) => {
             reader.sources.add(&name, text);
-            reader.tokens(tokens, Path::new(""), &mut module);
+            reader.parse(Stream::new(tokens), Path::new(""), &mut module);
         }
         None => {
             if let Err(message) = reader.text(Path::new(&name), text.unwrap_or_default(), &mut module) {
@@ -86,13 +86,13 @@ impl Reader<'_> {
             return Err(format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20));
         }
         let file = self.sources.add(&path.to_string_lossy(), Some(text));
-        let tokens = lex_file(self.sources.text(file).unwrap_or_default(), file);
-        self.tokens(tokens, path.parent().unwrap_or(Path::new("")), module);
+        let stream = Stream::new(lex_file(self.sources.text(file).unwrap_or_default(), file));
+        self.parse(stream, path.parent().unwrap_or(Path::new("")), module);
         Ok(())
     }
 
-    fn tokens(&mut self, tokens: Vec<Token>, folder: &Path, module: &mut Module) {
-        match Stream::new(tokens) {
+    fn parse(&mut self, stream: Result<Stream, Vec<Diagnostic>>, folder: &Path, module: &mut Module) {
+        match stream {
             Ok(stream) => {
                 self.fingerprint = self.fingerprint.with_tokens(&stream.tokens);
                 parse(&stream, module, self.diagnostics);

@@ -141,5 +141,6 @@ fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
     diagnostics.dedup();
     diagnostics.truncate(MAX_DIAGNOSTICS);
+    diagnostics.iter_mut().for_each(Diagnostic::shorten);
     diagnostics
 }

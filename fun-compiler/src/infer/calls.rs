@@ -31,12 +31,12 @@ impl<'a> Inferrer<'a> {
 
     pub(super) fn fields(&mut self, member: MemberId, instance: &Instance) -> Vec<Ty> {
         let fields = &self.program.member(member).fields;
-        fields.iter().map(|field| self.types.substitute(field.ty, &instance.arguments)).collect()
+        fields.iter().map(|field| self.substitute(field.ty, &instance.arguments)).collect()
     }
 
     pub(super) fn answer(&mut self, destructor: MemberId, instance: &Instance) -> Ty {
         let result = self.program.member(destructor).result.expect("a destructor has a result");
-        self.types.substitute(result, &instance.arguments)
+        self.substitute(result, &instance.arguments)
     }
 
     /// Checks arguments, knowing what is expected of the result if that fits. If it does not,
@@ -133,8 +133,8 @@ impl<'a> Inferrer<'a> {
 
     fn signature(&mut self, signature: &Signature, replacements: &Map<Ty, Ty>) -> (Vec<Ty>, Ty) {
         let parameters = signature.parameters.iter().map(|&parameter| self.program.variables[parameter].ty);
-        let parameters = parameters.map(|ty| self.types.substitute(ty, replacements)).collect();
-        (parameters, self.types.substitute(signature.result, replacements))
+        let parameters = parameters.map(|ty| self.substitute(ty, replacements)).collect();
+        (parameters, self.substitute(signature.result, replacements))
     }
 
     /// The callee's type parameters are first left open, to tell polymorphic recursion from an

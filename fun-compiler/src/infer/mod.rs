@@ -19,10 +19,12 @@ mod terms;
 mod unify;
 
 use crate::diagnostic::{Diagnostic, too_large};
+use crate::limits::{MAX_COPIED_TYPE_PARTS, MAX_DIAGNOSTICS};
 use crate::resolve::tree::{DefinitionId, Function, Program, Term, TermId};
-use crate::resolve::types::{Node, Ty, Types};
+use crate::resolve::types::{Node, SMALL_TYPE, Ty, Types};
 use crate::support::{IdVec, Map, Set};
 use deferred::Deferred;
+use unify::Decisions;
 
 /// What inference finds, beside the unknowns that it fills in.
 pub struct Typing {
@@ -44,7 +46,18 @@ pub fn infer(program: &Program, types: &mut Types, diagnostics: &mut Vec<Diagnos
         ill_typed: Set::default(),
     };
     let (group, rigid) = (Set::default(), Set::default());
-    let mut inferrer = Inferrer { program, types, typing, group, rigid, deferred: Vec::new(), diagnostics };
+    let mut inferrer = Inferrer {
+        program,
+        types,
+        typing,
+        group,
+        rigid,
+        deferred: Vec::new(),
+        decisions: Decisions::default(),
+        copied: 0,
+        earlier_errors: diagnostics.len(),
+        diagnostics,
+    };
     for group in &program.groups {
         inferrer.group(group);
     }
@@ -61,11 +74,18 @@ struct Inferrer<'a> {
     /// turn out to be a parameter of another member of the group.
     rigid: Set<Ty>,
     deferred: Vec<(Ty, Deferred<'a>)>,
+    decisions: Decisions,
+    /// How many parts the copies of large generic types have had.
+    copied: usize,
+    earlier_errors: usize,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
 impl<'a> Inferrer<'a> {
     fn group(&mut self, group: &[DefinitionId]) {
+        if self.has_given_up() {
+            return self.typing.ill_typed.extend(group);
+        }
         let errors = self.diagnostics.len();
         self.group = group.iter().copied().collect();
         for &definition in group {
@@ -73,13 +93,40 @@ impl<'a> Inferrer<'a> {
             self.function(&self.program.definitions[definition].function);
         }
         self.settle_deferred();
+        if !self.check_decisions() {
+            self.diagnostics.push(too_large(self.program.signature_of(group[0]).name.span));
+        }
         for &definition in group {
             self.require_distinct_parameters(definition);
             self.generalise(definition);
         }
+        if self.copied > MAX_COPIED_TYPE_PARTS {
+            let message = format!(
+                "with this, the large generic types have more parts in all their uses than the limit of \
+                 {MAX_COPIED_TYPE_PARTS}"
+            );
+            let error = Diagnostic::error(self.program.signature_of(group[0]).name.span, message);
+            self.diagnostics.push(error.with_help("give their parts names with `data`"));
+        }
         if self.diagnostics.len() > errors {
             self.typing.ill_typed.extend(group);
         }
+    }
+
+    /// Whether the program is past a limit, or has more errors than will be shown.
+    fn has_given_up(&self) -> bool {
+        self.copied > MAX_COPIED_TYPE_PARTS || self.diagnostics.len() > self.earlier_errors + MAX_DIAGNOSTICS
+    }
+
+    /// `ty` for one use of what is generic.
+    fn substitute(&mut self, ty: Ty, replacements: &Map<Ty, Ty>) -> Ty {
+        if self.has_given_up() {
+            return Types::ERROR;
+        }
+        let before = self.types.count();
+        let copy = self.types.substitute(ty, replacements);
+        self.copied += self.types.count().saturating_sub(before + SMALL_TYPE);
+        copy
     }
 
     fn function(&mut self, function: &'a Function) {

@@ -61,11 +61,27 @@ pub enum Node {
         head: Head,
         arguments: Rc<[Ty]>,
         closed_size: Option<usize>,
+        /// For a large type with few variables, what measuring it found.
+        outline: Option<Rc<Outline>>,
     },
     Same(Ty),
     /// The type of something whose error has been reported. It equals every type.
     Error,
 }
+
+/// A type as its variables were once, whatever they have become. It saves walking the rest again.
+#[derive(Debug)]
+pub struct Outline {
+    other_parts: usize,
+    variables: Vec<Occurrences>,
+}
+
+/// A variable, and how often it occurs.
+type Occurrences = (Ty, usize);
+
+/// A type with no more parts than this is quicker to walk than to remember.
+pub const SMALL_TYPE: usize = 32;
+const MOST_OUTLINED_VARIABLES: usize = 4;
 
 /// Why two types cannot be made equal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -118,7 +134,12 @@ impl Types {
     }
 
     pub fn apply(&mut self, head: Head, arguments: impl Into<Rc<[Ty]>>) -> Ty {
-        self.nodes.push(Node::Apply { head, arguments: arguments.into(), closed_size: None })
+        self.nodes.push(Node::Apply { head, arguments: arguments.into(), closed_size: None, outline: None })
+    }
+
+    /// How many have been made.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
     }
 
     /// The type that stands for all those that are the same as `ty`, and what it is.
@@ -166,10 +187,22 @@ impl Types {
         outcome
     }
 
-    /// Each unknown and parameter in `ty`, as often as it occurs.
+    /// Each unknown and parameter in `ty`, from left to right. One that occurs again may be listed again.
     pub fn variables(&mut self, ty: Ty) -> Result<Vec<Ty>, Clash> {
-        let mut variables = Vec::new();
-        self.measure(ty, &mut 0, &mut variables).map(|()| variables)
+        let mut total = Measure::default();
+        self.measure(ty, &mut total)?;
+        Ok(total.variables.into_iter().map(|(ty, _)| ty).collect())
+    }
+
+    /// The number of parts in `ty`, unless it is too large or contains itself. `sizes` has those that are known.
+    pub fn size(&mut self, ty: Ty, depth: usize, sizes: &mut Map<Ty, usize>) -> Option<usize> {
+        let (ty, Node::Apply { arguments, .. }) = self.find(ty) else { return Some(1) };
+        if !sizes.contains_key(&ty) && depth < MAX_TYPE_SIZE {
+            let parts =
+                arguments.iter().map(|&part| self.size(part, depth + 1, sizes)).sum::<Option<usize>>()?;
+            sizes.insert(ty, 1 + parts);
+        }
+        sizes.get(&ty).copied().filter(|&size| size <= MAX_TYPE_SIZE)
     }
 
     /// `ty` with each variable that `replacements` has replaced, or the error type if it is too large.
@@ -177,7 +210,10 @@ impl Types {
         if replacements.is_empty() {
             return ty;
         }
-        if self.variables(ty).is_ok() { self.replace(ty, replacements) } else { Self::ERROR }
+        match self.variables(ty) {
+            Ok(_) => self.replace(ty, replacements, self.count(), &mut Map::default()),
+            Err(_) => Self::ERROR,
+        }
     }
 
     /// As the source writes it, with `_` for what is unknown. A long type is cut short.
@@ -203,32 +239,59 @@ impl Types {
         if arguments.is_empty() { name.to_owned() } else { format!("{name}[{}]", arguments.join(", ")) }
     }
 
-    fn measure(&mut self, ty: Ty, size: &mut usize, variables: &mut Vec<Ty>) -> Result<(), Clash> {
-        let (size_before, variables_before) = (*size, variables.len());
+    fn measure(&mut self, ty: Ty, total: &mut Measure) -> Result<(), Clash> {
+        let (size_before, steps_before, first) = (total.size, total.steps, total.variables.len());
         let (ty, node) = self.find(ty);
-        *size += if let Node::Apply { closed_size: Some(size), .. } = node { size } else { 1 };
-        if *size > MAX_TYPE_SIZE {
-            return Err(Clash::TooLarge);
-        }
-        match node {
-            Node::Unknown | Node::Parameter(_) => variables.push(ty),
-            Node::Apply { head, arguments, closed_size: None } => {
-                arguments.iter().try_for_each(|&argument| self.measure(argument, size, variables))?;
-                if variables.len() == variables_before {
-                    self.set(ty, Node::Apply { head, arguments, closed_size: Some(*size - size_before) });
-                }
+        total.steps += 1;
+        total.grow(match &node {
+            Node::Apply { closed_size: Some(size), .. } => *size,
+            Node::Apply { outline: Some(outline), .. } => outline.other_parts,
+            _ => 1,
+        })?;
+        let Node::Apply { head, arguments, closed_size: None, outline } = node else {
+            if let Node::Unknown | Node::Parameter(_) = node {
+                total.variables.push((ty, 1));
             }
-            Node::Apply { .. } | Node::Same(_) | Node::Error => {}
+            return Ok(());
+        };
+        match outline {
+            Some(outline) => {
+                outline.variables.iter().try_for_each(|&part| self.measure_repeated(part, total))?
+            }
+            None => arguments.iter().try_for_each(|&argument| self.measure(argument, total))?,
+        }
+        let size = total.size - size_before;
+        if total.variables.len() == first {
+            self.set(ty, Node::Apply { head, arguments, closed_size: Some(size), outline: None });
+        } else if total.steps > steps_before + SMALL_TYPE
+            && let Some(outline) = Outline::of(size, &total.variables[first..])
+        {
+            total.steps = steps_before + 1;
+            total.variables.splice(first.., outline.variables.iter().copied());
+            self.set(ty, Node::Apply { head, arguments, closed_size: None, outline: Some(outline.into()) });
         }
         Ok(())
     }
 
-    fn replace(&mut self, ty: Ty, replacements: &Map<Ty, Ty>) -> Ty {
+    fn measure_repeated(&mut self, (ty, times): Occurrences, total: &mut Measure) -> Result<(), Clash> {
+        let (size_before, first) = (total.size, total.variables.len());
+        self.measure(ty, total)?;
+        total.variables[first..].iter_mut().for_each(|(_, count)| *count *= times);
+        total.grow((total.size - size_before) * (times - 1))
+    }
+
+    /// The copy began when there were `start` types. Once it is large, shared parts stay shared through `done`.
+    fn replace(&mut self, ty: Ty, replacements: &Map<Ty, Ty>, start: usize, done: &mut Map<Ty, Ty>) -> Ty {
         match self.find(ty) {
-            (_, Node::Apply { head, arguments, closed_size: None }) => {
+            (ty, _) if done.contains_key(&ty) => done[&ty],
+            (ty, Node::Apply { head, arguments, closed_size: None, .. }) => {
                 let arguments: Vec<_> =
-                    arguments.iter().map(|&part| self.replace(part, replacements)).collect();
-                self.apply(head, arguments)
+                    arguments.iter().map(|&part| self.replace(part, replacements, start, done)).collect();
+                let copy = self.apply(head, arguments);
+                if self.count() > start + SMALL_TYPE {
+                    done.insert(ty, copy);
+                }
+                copy
             }
             (ty, _) => replacements.get(&ty).copied().unwrap_or(ty),
         }
@@ -250,5 +313,37 @@ impl Types {
                 self.write(head, &shown)
             }
         }
+    }
+}
+
+/// What a walk over a type has found so far.
+#[derive(Default)]
+struct Measure {
+    size: usize,
+    /// Those that walking it again would take.
+    steps: usize,
+    variables: Vec<Occurrences>,
+}
+
+impl Measure {
+    fn grow(&mut self, parts: usize) -> Result<(), Clash> {
+        self.size += parts;
+        if self.size > MAX_TYPE_SIZE { Err(Clash::TooLarge) } else { Ok(()) }
+    }
+}
+
+impl Outline {
+    /// Of a type with `size` parts, unless too many of its `occurrences` differ.
+    fn of(size: usize, occurrences: &[Occurrences]) -> Option<Self> {
+        let mut outline = Self { other_parts: size, variables: Vec::new() };
+        for &(variable, times) in occurrences {
+            outline.other_parts -= times;
+            match outline.variables.iter().position(|&(known, _)| known == variable) {
+                Some(position) => outline.variables[position].1 += times,
+                None if outline.variables.len() == MOST_OUTLINED_VARIABLES => return None,
+                None => outline.variables.push((variable, times)),
+            }
+        }
+        Some(outline)
     }
 }

@@ -163,7 +163,7 @@ fn collect_names<'a>(ty: &'a Type, names: &mut Vec<&'a str>) {
 fn collect_flows(types: &mut Types, program: &Program, ty: Ty, flows: &mut Vec<Flow>) -> Vec<Ty> {
     let (head, arguments) = match types.find(ty) {
         (parameter, Node::Parameter(_)) => return vec![parameter],
-        (_, Node::Apply { head, arguments, closed_size: None }) => (head, arguments),
+        (_, Node::Apply { head, arguments, closed_size: None, .. }) => (head, arguments),
         _ => return Vec::new(),
     };
     let mut parameters = Vec::new();

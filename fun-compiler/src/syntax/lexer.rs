@@ -8,28 +8,29 @@ use unicode_normalization::UnicodeNormalization;
 
 /// The spans are byte offsets in [`FileId::ROOT`].
 pub fn lex(text: &str) -> Vec<Token> {
-    lex_file(text, FileId::ROOT)
+    lex_file(text, FileId::ROOT).collect()
 }
 
-pub(crate) fn lex_file(text: &str, file: FileId) -> Vec<Token> {
+pub(crate) fn lex_file(text: &str, file: FileId) -> impl Iterator<Item = Token> {
     let mut lexer = Lexer { rest: text.strip_prefix('\u{feff}').unwrap_or(text) };
     if lexer.rest.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('[')) {
         lexer.take_while(|c| c != '\n');
     }
-    let position = |lexer: &Lexer| u32::try_from(text.len() - lexer.rest.len()).unwrap_or(u32::MAX);
-    let mut tokens = Vec::new();
-    loop {
-        lexer.take_while(is_whitespace);
-        let start = position(&lexer);
-        let Some(first) = lexer.peek(0) else { return tokens };
-        if let Some(kind) = lexer.token(first) {
-            // What is never closed is reported where it opens.
-            let runs_to_the_end = lexer.rest.is_empty() && matches!(kind, TokenKind::Invalid(_));
-            let first_line = || text[start as usize..].lines().next().map_or(0, str::len) as u32;
-            let end = if runs_to_the_end { start + first_line() } else { position(&lexer) };
-            tokens.push(Token { kind, span: Span { file, start, end } });
+    let position = move |lexer: &Lexer| u32::try_from(text.len() - lexer.rest.len()).unwrap_or(u32::MAX);
+    std::iter::from_fn(move || {
+        loop {
+            lexer.take_while(is_whitespace);
+            let start = position(&lexer);
+            let first = lexer.peek(0)?;
+            if let Some(kind) = lexer.token(first) {
+                // What is never closed is reported where it opens.
+                let runs_to_the_end = lexer.rest.is_empty() && matches!(kind, TokenKind::Invalid(_));
+                let first_line = || text[start as usize..].lines().next().map_or(0, str::len) as u32;
+                let end = if runs_to_the_end { start + first_line() } else { position(&lexer) };
+                return Some(Token { kind, span: Span { file, start, end } });
+            }
         }
-    }
+    })
 }
 
 /// The comment that `text` starts with, be it a doc comment or not.

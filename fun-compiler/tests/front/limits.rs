@@ -61,6 +61,9 @@ fn what_crosses_has_limits() {
         chain(&|next| format!("a: D{next}[List[A]], b: D{next}[Option[A]]")),
         "through `f`, Rust would reach more types than the limit of 10000"
     );
+    let lists = |depth: usize| format!("pub def f(x: {}) {{}}", nest("List[", "i64", "]", depth - 1));
+    accepted(&lists(128));
+    refused(&lists(129), "a type nested deeper than the limit of 128");
 }
 
 #[test]
@@ -78,6 +81,35 @@ fn nesting_has_a_limit() {
     ] {
         refused(&format!("def f() {{ {body} }}"), "nested deeper than the limit of 25000");
     }
+}
+
+/// What comes after the excess would be reported instead, if it were read.
+#[test]
+fn nesting_is_refused_before_the_rest_is_read() {
+    for level in ["(", "-", "1 + ", "let x = 1; "] {
+        refused(&format!("def f() {{ {} ` ]", level.repeat(1_000_000)), "nested deeper than the limit");
+    }
+}
+
+#[test]
+fn large_open_types_are_accepted_and_checked() {
+    accepted(&format!("def f(x) {{ {} 0 }}", "let x = Some(x);".repeat(10_000)));
+    let doublings = "let x = (x, x); let y = (y, y);".repeat(13);
+    let uses = "let z = if true { x } else { same(y, x) };".repeat(2000);
+    accepted(&format!("def same[A](a: A, b: A) {{ a }} def f(x, y) {{ {doublings} {uses} 0 }}"));
+    // With this many variables, types are only checked at the end of their definition.
+    let many = "let x = (None, None, x);".repeat(1000);
+    accepted(&format!("def f(x) {{ {many} 0 }}"));
+    for mistake in ["let x = (x, x);".repeat(60), "let f = |g| g(g);".to_owned()] {
+        refused(&format!("def f(x) {{ {many} {mistake} 0 }}"), "more parts than the limit of 25000");
+    }
+}
+
+#[test]
+fn the_uses_of_large_generic_types_have_a_limit() {
+    let wide = format!("def wide(x) {{ ({}) }}", "Some(x),".repeat(5000));
+    let uses = "let _ = || wide(1);".repeat(250);
+    refused(&format!("{wide} def f() {{ {uses} }}"), "in all their uses than the limit of 1000000");
 }
 
 #[test]
@@ -126,6 +158,10 @@ fn files_and_reports_have_limits() {
     refused(&" ".repeat((16 << 20) + 1), "larger than the limit of 16 MiB");
     let rejected = check_command(&each(500, |i| format!("def f{i}() {{ unknown }}\n"))).unwrap_err();
     assert_eq!(rejected.diagnostics.len(), 100);
+    for flood in ["`".repeat(100_000), format!("def f() {{ f({}) }}", ",".repeat(100_000))] {
+        assert_eq!(check_command(&flood).unwrap_err().diagnostics.len(), 100);
+    }
+    refused(&format!("def f() {{ {} }}", "x".repeat(100_000)), "cannot find the variable `xxx");
 }
 
 #[track_caller]

@@ -3,6 +3,7 @@
 mod files;
 #[path = "../fixture/mod.rs"]
 mod fixture;
+mod limits;
 mod linking;
 mod rebuilds;
 

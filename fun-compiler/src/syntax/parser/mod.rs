@@ -21,7 +21,7 @@ mod types;
 use super::ast::{Module, Name, is_capitalised};
 use super::{Construct, Part, RESERVED, Stream, TokenKind};
 use crate::diagnostic::Diagnostic;
-use crate::limits::MAX_NESTING;
+use crate::limits::{MAX_DIAGNOSTICS, MAX_NESTING};
 use crate::source::Span;
 
 /// Adds the declarations in `stream` to `module`.
@@ -34,6 +34,14 @@ pub fn parse_parts(stream: &Stream) -> Result<Vec<Part>, Vec<Diagnostic>> {
     let (mut parts, mut errors) = (Vec::new(), Vec::new());
     Parser::new(stream, &mut errors, Some(&mut parts)).module(&mut Module::default());
     if errors.is_empty() { Ok(parts) } else { Err(errors) }
+}
+
+/// Fails only if `stream` is nested too deep, and then with the errors up to that one.
+pub fn check_nesting(stream: &Stream) -> Result<(), Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let mut parser = Parser::new(stream, &mut errors, None);
+    parser.module(&mut Module::default());
+    if parser.is_too_deep { Err(errors) } else { Ok(()) }
 }
 
 /// The error is among the diagnostics already.
@@ -141,13 +149,20 @@ impl<'a> Parser<'a> {
     }
 
     fn report(&mut self, error: Diagnostic) -> Reported {
-        if !self.is_too_deep {
+        if !self.is_silent() {
             self.diagnostics.push(error);
         }
         Reported
     }
 
+    fn is_silent(&self) -> bool {
+        self.is_too_deep || self.diagnostics.len() >= MAX_DIAGNOSTICS
+    }
+
     fn unexpected(&mut self, expected: &str) -> Reported {
+        if self.is_silent() {
+            return Reported;
+        }
         let error = self.rust_habit().unwrap_or_else(|| {
             Diagnostic::error(self.span(), format!("expected {expected}, found {}", self.describe_next()))
         });
