@@ -120,7 +120,7 @@ impl Walk<'_> {
         for step in statement.steps.iter().rev() {
             match step.var() {
                 Some(var) if self.tables.slot(var).side == Side::Producer => {
-                    step.scopes().into_iter().for_each(|(names, body)| self.routine(names.last(), body));
+                    step.scopes().for_each(|(names, body)| self.routine(names.last(), body));
                 }
                 var => {
                     self.exits
@@ -146,7 +146,7 @@ impl Walk<'_> {
         match end {
             End::If { .. } | End::Switch { .. } => {
                 self.pass(&end.uses().collect::<Vec<_>>());
-                end.scopes().into_iter().map(|(_, body)| self.statement(body)).min().unwrap_or(NONE)
+                end.scopes().map(|(_, body)| self.statement(body)).min().unwrap_or(NONE)
             }
             End::Invoke { var, arguments, .. } if self.tables.slot(*var).side == Side::Consumer => {
                 self.pass(arguments);

@@ -74,7 +74,7 @@ impl Mover<'_> {
                 }
                 _ => {}
             }
-            step.scopes_mut().into_iter().for_each(|(_, body)| self.statement(body));
+            step.scopes_mut().for_each(|(_, body)| self.statement(body));
         }
         let is_call = match &statement.end {
             End::Call { definition, .. } => !self.free.leaders.contains_key(definition),
@@ -85,7 +85,7 @@ impl Mover<'_> {
             self.wrap(&mut statement.end);
         }
         self.used.extend(statement.end.uses());
-        statement.end.scopes_mut().into_iter().for_each(|(_, body)| self.statement(body));
+        statement.end.scopes_mut().for_each(|(_, body)| self.statement(body));
 
         statement.steps.reverse();
         statement.steps.retain(|step| {

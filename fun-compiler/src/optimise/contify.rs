@@ -93,7 +93,7 @@ impl Flow {
     ) {
         for step in &statement.steps {
             let caller = caller.filter(|_| step.var().is_none_or(|var| is_label(var, tables)));
-            step.scopes().into_iter().for_each(|(_, body)| self.find_calls(body, caller, positions, tables));
+            step.scopes().for_each(|(_, body)| self.find_calls(body, caller, positions, tables));
         }
         if let End::Call { definition, arguments } = &statement.end
             && let Some(&callee) = positions.get(definition)
@@ -101,11 +101,7 @@ impl Flow {
             self.calls[callee].extend(caller.map(|caller| (caller, arguments.clone())));
             self.can_move[callee] &= caller.is_some();
         }
-        statement
-            .end
-            .scopes()
-            .into_iter()
-            .for_each(|(_, body)| self.find_calls(body, caller, positions, tables));
+        statement.end.scopes().for_each(|(_, body)| self.find_calls(body, caller, positions, tables));
     }
 
     /// A cycle of tail calls that is entered with one continuation has no other. If it is entered with
@@ -222,13 +218,13 @@ impl Mover {
         let mut steps = Vec::new();
         parameters.iter().for_each(|&parameter| self.bind(parameter, &mut steps));
         for mut step in std::mem::take(&mut body.steps) {
-            step.scopes_mut().into_iter().for_each(|(parameters, body)| self.scope(parameters, body));
+            step.scopes_mut().for_each(|(parameters, body)| self.scope(parameters, body));
             let var = step.var();
             steps.push(step);
             var.into_iter().for_each(|var| self.bind(var, &mut steps));
         }
         body.steps = steps;
-        body.end.scopes_mut().into_iter().for_each(|(parameters, body)| self.scope(parameters, body));
+        body.end.scopes_mut().for_each(|(parameters, body)| self.scope(parameters, body));
     }
 
     fn bind(&mut self, var: Var, steps: &mut Vec<Step>) {
