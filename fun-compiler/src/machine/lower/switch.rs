@@ -10,8 +10,8 @@ use crate::machine::ir::{Address, Binary, BlockId, Terminator, Width};
 use crate::machine::layout::Form;
 use crate::machine::registers::{RegClass, VReg};
 
-/// With more keys to test than this, a table is faster.
-const MOST_COMPARISONS: usize = 3;
+/// With more keys to test than this, a table is used. Up to here, predicted branches beat its load and indirect jump.
+const MOST_COMPARISONS: usize = 7;
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn switch(&mut self, var: Var, clauses: &'a [Clause], default: Option<&'a Statement>) {
