@@ -9,7 +9,7 @@ use super::Reader;
 use super::conversions::Direction;
 use super::crossing::{Signature, members};
 use super::erased::{Place, Role};
-use super::names::Local;
+use super::names::{Local, raw};
 use super::text::{Term, commas};
 use fun_compiler::core_r::Definition;
 use fun_compiler::interface::DeclarationKind;
@@ -55,8 +55,12 @@ impl<'a> Reader<'a> {
         let (receivers, words) = definition.parameters.split_at(signature.receivers());
         let (prefix, name, result) = match &signature {
             Signature::Export(export) => {
-                let docs: String =
-                    export.docs.iter().flat_map(|doc| doc.lines()).map(|it| format!("///{it}\n")).collect();
+                let docs: String = export
+                    .docs
+                    .iter()
+                    .flat_map(|doc| doc.split('\n'))
+                    .map(|it| format!("///{it}\n"))
+                    .collect();
                 let attribute = if export.no_mangle { "#[no_mangle]\n" } else { "" };
                 let is_implied = export.name == "main" && export.visibility == "pub" && !export.no_mangle;
                 let visibility = if is_implied { String::new() } else { format!("{} ", export.visibility) };
@@ -137,7 +141,7 @@ impl<'a> Reader<'a> {
     fn outer_parameters(&mut self, parameters: &[Parameter]) -> Vec<String> {
         parameters
             .iter()
-            .map(|Parameter { name, ty, .. }| format!("{name}: {}", self.outer_type(ty)))
+            .map(|Parameter { name, ty, .. }| format!("{}: {}", raw(name), self.outer_type(ty)))
             .collect()
     }
 

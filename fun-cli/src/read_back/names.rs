@@ -55,6 +55,7 @@ impl Names {
         let boundary = types.iter().chain(&members).chain(&functions).map(|&name| name.to_owned()).collect();
 
         types.extend(["Int", "String", "Ref", "Array", "Lazy", "List", "Option"]);
+        types.extend(interface.declarations.iter().flat_map(|item| &item.parameters).map(String::as_str));
         members.extend(RESERVED);
         if !interface.instances.is_empty() {
             members.extend(["Nil", "Cons", "None", "Some"]);
@@ -88,7 +89,7 @@ impl Names {
 
     /// The name of something that Rust sees. Fun has no other way to say a built-in name that it hides.
     pub fn outer(&self, name: &str) -> String {
-        if self.hidden.contains(name) { format!("{name}_") } else { name.to_owned() }
+        if self.hidden.contains(name) { format!("{name}_") } else { raw(name) }
     }
 
     pub fn hidden(&self) -> Set<String> {
@@ -175,6 +176,11 @@ impl Namespace {
         self.0.insert(stem.to_owned(), number);
         name
     }
+}
+
+/// A name of the source that must stay as it is, even if it is reserved.
+pub fn raw(name: &str) -> String {
+    if RESERVED.contains(&name) { format!("r#{name}") } else { name.to_owned() }
 }
 
 /// A name for a type: `List_i64` for `List[i64]`, and for the optimiser's copy `List[i64]#7`.

@@ -9,7 +9,7 @@
 use super::Reader;
 use super::crossing::Plain;
 use super::erased::{Access, Place, Role};
-use super::names::{Local, capital, without_copy_number};
+use super::names::{Local, capital, raw, without_copy_number};
 use super::text::{Term, commas};
 use fun_compiler::ir::{Binding, Polarity, Side, Signature, Slot, Type, TypeId, Types, Var};
 use fun_compiler::support::Map;
@@ -234,7 +234,7 @@ impl Reader<'_> {
             let written = written.copied().filter(|fields| fields.len() == slots.len());
             let fields = slots.iter().enumerate().map(|(index, &slot)| {
                 let name =
-                    written.map_or_else(|| format!("x{}", index + 1), |fields| fields[index].name.clone());
+                    written.map_or_else(|| format!("x{}", index + 1), |fields| raw(&fields[index].name));
                 format!("{name}: {}", self.slot(Place::Field(ty, position, index), slot))
             });
             let mut fields: Vec<_> = fields.collect();

@@ -13,7 +13,14 @@ data Pair { Pair(letters: Stream[char], step: fn(i64) -> (i64, char)) }
 exception Odd(n: i64)
 extern def log(entry: (i64, char)): (char, Option[char]);
 
+codata Maker[Handle] { r#new(r#in: Handle): Handle }
+data Sorted { Sorted(r#type: i64, rest: Sorted), End }
+def sorted(n: i64): Sorted { if n == 0 { End } else { Sorted(n, sorted(n - 1)) } }
+pub def r#type(r#if: i64): Maker[i64] { new { r#new(n) => sorted(n).case { Sorted(m, _) => m + r#if, End => 0 } } }
+
 /// Its mirror image.
+///
+/// The colour stays.
 pub def mirror(tree: Tree[i64], colour: Colour): (Tree[i64], Colour) { (flip(tree), colour) }
 pub(crate) def mirror_letters(tree: Tree[char]): Tree[char] { flip(tree) }
 def flip(tree) { tree.case { Leaf => Leaf, Node(l, x, r) => Node(flip(r), x, flip(l)) } }
@@ -46,6 +53,7 @@ def main(): i64 {
     println(to_string(second(Pair(from('x'), |n| (n, 'n')))));
     let marks = shout(array(1, 'a'), (2, ((), true)));
     println(to_string(len(marks)) + to_string(marks[2]) + to_string(len(shout(array(0, 'a'), (0, ((), true))))));
+    println_i64(r#type(4).r#new(3));
     let half = halve(|n| n + 100);
     println_i64(half(8));
     half(3)
@@ -81,7 +89,7 @@ fn a_library_keeps_its_interface_and_its_meaning() {
         assert_eq!(interface(&text), interface(LIBRARY));
         let lines = text.lines().map(|line| if line.starts_with("extern def log") { LOG } else { line });
         let outcome = with_input("run --interpret fun -", &(lines.collect::<Vec<_>>().join("\n") + CLIENT));
-        assert_eq!(outcome.out, "2\nb\nonce\n48\nxy\n3!0\n104\n", "{outcome:?}");
+        assert_eq!(outcome.out, "2\nb\nonce\n48\nxy\n3!0\n7\n104\n", "{outcome:?}");
         assert!(outcome.err.contains("uncaught exception"), "{outcome:?}");
     }
 }
