@@ -3,6 +3,7 @@
 mod allocate;
 mod bounds;
 mod builder;
+mod check;
 mod emit;
 mod frame_table;
 mod gate;
@@ -29,6 +30,7 @@ use crate::axcut;
 use crate::ir::TypeId;
 use crate::options::{Options, Pass};
 use crate::support::IdVec;
+use crate::target::Registers;
 
 struct Module {
     routines: IdVec<RoutineId, Routine>,
@@ -37,23 +39,26 @@ struct Module {
     entries: Vec<(RoutineId, Vec<TypeId>)>,
 }
 
+type Item = (Pass, fn(&mut Routine, &Registers));
+
+/// Each takes and leaves a tidy routine. Checks go first, since they keep code from being moved.
+const PASSES: &[Item] = &[
+    (Pass::Bounds, |routine, _| bounds::remove_implied_checks(routine)),
+    (Pass::Select, |routine, _| select::use_conditional_moves(routine)),
+    (Pass::Invariants, invariants::hoist_invariants),
+    (Pass::Sink, |routine, _| sink::sink_steps(routine)),
+];
+
 /// Position-independent GNU assembly for `program`.
 pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     let isa = options.isa();
     let Module { mut routines, data, entries } = lower::lower(program, options);
     for routine in routines.values_mut() {
         tidy::tidy(routine);
-        if options.runs(Pass::Bounds) {
-            bounds::remove_implied_checks(routine);
-        }
-        if options.runs(Pass::Select) && select::use_conditional_moves(routine) {
-            tidy::tidy(routine);
-        }
-        if options.runs(Pass::Invariants) {
-            invariants::hoist_invariants(routine, isa.registers());
-        }
-        if options.runs(Pass::Sink) {
-            sink::sink_steps(routine);
+        verify("lower", routine, options);
+        for &(pass, run) in PASSES.iter().filter(|(pass, _)| options.runs(*pass)) {
+            run(routine, isa.registers());
+            verify(pass.name(), routine, options);
         }
     }
     // Checks keep their values alive, so the needless ones go before registers are allocated.
@@ -73,4 +78,10 @@ pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     });
     let gates: Vec<Gate> = gates.collect();
     emit::emit(&allocated, &gates, &data, calls.has_support(), isa)
+}
+
+fn verify(pass: &str, routine: &Routine, options: &Options) {
+    if let Some(Err(fault)) = options.verify.then(|| check::check(routine, options.isa())) {
+        panic!("the pass `{pass}` broke `{}`: {fault}", routine.name);
+    }
 }

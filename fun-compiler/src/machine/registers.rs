@@ -12,7 +12,7 @@ pub enum RegClass {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VReg(u32);
 
-/// A register of the target, which has at most 32 of each class.
+/// A register of the target, encoded likewise. Only the numbers below 32 can be allocated or be in a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PReg(u8);
 
@@ -59,19 +59,19 @@ impl PReg {
     pub const COUNT: usize = 64;
 
     pub const fn new(number: usize, class: RegClass) -> Self {
-        Self((32 * class as usize + number) as u8)
+        Self((2 * number + class as usize) as u8)
     }
 
     /// As the architecture encodes it.
     pub fn number(self) -> usize {
-        self.index() % 32
+        self.index() / 2
     }
 
     pub fn class(self) -> RegClass {
-        if self.0 < 32 { RegClass::Int } else { RegClass::Float }
+        if self.0 & 1 == 0 { RegClass::Int } else { RegClass::Float }
     }
 
-    /// Below [`Self::COUNT`].
+    /// Below [`Self::COUNT`], if it can be allocated.
     pub fn index(self) -> usize {
         self.0.into()
     }

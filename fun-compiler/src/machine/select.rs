@@ -1,5 +1,5 @@
 //! Replaces a branch between two short computations by both of them and a conditional move, since a
-//! branch on data is often mispredicted. Assumes a tidy routine, and leaves one that needs tidying.
+//! branch on data is often mispredicted. Assumes a tidy routine, and keeps it so.
 //!
 //! ```text
 //! if x & 1 == 0 { jump next(x / 2) } else { jump next(3 * x + 1) }
@@ -14,8 +14,7 @@ use crate::support::Map;
 const MOST_WORK: usize = 8;
 const MOST_MOVES: usize = 2;
 
-/// Returns whether it changed anything.
-pub fn use_conditional_moves(routine: &mut Routine) -> bool {
+pub fn use_conditional_moves(routine: &mut Routine) {
     let mut has_changed = false;
     for id in routine.blocks.ids().rev() {
         let Terminator::Branch { condition, then, otherwise } = routine.blocks[id].terminator else {
@@ -28,7 +27,9 @@ pub fn use_conditional_moves(routine: &mut Routine) -> bool {
             has_changed = true;
         }
     }
-    has_changed
+    if has_changed {
+        super::tidy::tidy(routine);
+    }
 }
 
 fn merge(

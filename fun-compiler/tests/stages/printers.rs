@@ -87,6 +87,12 @@ fn a_printed_export_hides_no_built_in_function() {
 }
 
 #[test]
+fn a_printed_field_keeps_its_raw_name() {
+    let source = "data Box { Box(r#type: i64) } def main() { Box(4).case { Box(n) => print_i64(n) } }";
+    assert_eq!(printed_again(&compile(source).program), "4");
+}
+
+#[test]
 fn printed_fun_keeps_a_jump_by_name() {
     let source =
         "codata Get { value: i64 } def main() { (|| -> Get { exit 1 })().case { _ => print(\"alive\") } }";

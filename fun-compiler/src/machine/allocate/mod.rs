@@ -8,6 +8,7 @@
 //! From the top, a frame holds the return address, any frame pointer, the registers that a preserving routine
 //! saves, the slots, and a word of the routine's own if it has asked for one.
 
+mod check;
 mod instructions;
 mod merges;
 mod places;
@@ -88,7 +89,16 @@ pub fn allocate(routine: &Routine, options: &Options) -> Allocated {
     routine.blocks.ids().for_each(|id| allocator.block(id));
     let Allocator { done, slots, changes, .. } = allocator;
     let frame = lay_out_frame(routine, usize::from(routine.owns_first_word) + slots, changes, options);
-    Allocated { name: routine.name.clone(), frame, blocks: done, changes }
+    let allocated = Allocated { name: routine.name.clone(), frame, blocks: done, changes };
+    if let Some(Err(fault)) = options.verify.then(|| check::check(routine, &allocated, isa)) {
+        panic!("the pass `allocate` broke `{}`: {fault}", routine.name);
+    }
+    allocated
+}
+
+/// A value that some path uses without defining it.
+pub fn undefined_value(routine: &Routine, isa: &dyn Isa) -> Option<VReg> {
+    Survey::of(routine, isa).blocks[BlockId(0)].live_in.iter().next()
 }
 
 struct Allocator<'a> {
@@ -181,8 +191,7 @@ impl Allocator<'_> {
         else {
             return None;
         };
-        let commutes = matches!(operation, Binary::Multiply | Binary::And | Binary::Or | Binary::Xor);
-        (commutes && self.dies(right) && !self.dies(left)).then(|| Instruction::Binary {
+        (commutes(instruction) && self.dies(right) && !self.dies(left)).then(|| Instruction::Binary {
             operation,
             to,
             left: right,
@@ -217,6 +226,14 @@ impl Allocator<'_> {
     fn slot_location(&self, slot: usize) -> Location {
         Location::Slot((usize::from(self.routine.owns_first_word) + slot) as i32 * WORD)
     }
+}
+
+fn commutes(instruction: &Instruction<VReg>) -> bool {
+    use Binary::{And, Multiply, Or, Xor};
+    matches!(
+        instruction,
+        Instruction::Binary { operation: Multiply | And | Or | Xor, right: Operand::Register(_), .. }
+    )
 }
 
 fn reserved_by(constraints: &Constraints) -> PRegSet {

@@ -59,6 +59,7 @@ pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Mod
             .map(|definition| (definition.id, &definition.parameters[..]))
             .collect(),
         variants: Map::default(),
+        sizes: Map::default(),
         bodies: program.definitions.iter().map(|definition| (definition.id, &definition.body)).collect(),
         waiting: VecDeque::new(),
         next_routine: routines.len(),
@@ -86,6 +87,8 @@ struct Shared<'a> {
     parameters: Map<DefId, &'a [Var]>,
     bodies: Map<DefId, &'a Statement>,
     variants: Map<DefId, Vec<(Lent, RoutineId)>>,
+    /// In statements, of the definitions that have asked for another variant.
+    sizes: Map<DefId, usize>,
     /// In the order of their ids.
     waiting: VecDeque<Task<'a>>,
     next_routine: usize,

@@ -125,10 +125,19 @@ impl Ownership {
             .is_none_or(|entry| entry.hold == Hold::Outside || entry.known == Known::Immediate)
     }
 
-    /// Whether `cell` stays alive when a call has used up `passed` of its holders.
-    pub fn outlives_call(&self, cell: VReg, passed: usize) -> bool {
-        let entry = &self.cells[&cell];
-        entry.holders as usize > passed || (entry.hold != Hold::Owned && !self.is_in_husk(cell))
+    /// Whether `cell` stays alive when a call has used up a holder for each of `passed`.
+    pub fn outlives_call(&self, mut cell: VReg, passed: &[VReg]) -> bool {
+        while !self.husks.contains_key(&cell) {
+            let entry = &self.cells[&cell];
+            match entry.hold {
+                _ if entry.holders as usize > passed.iter().filter(|&&other| other == cell).count() => {
+                    return true;
+                }
+                Hold::Lent { by, .. } => cell = by,
+                hold => return hold == Hold::Outside,
+            }
+        }
+        false
     }
 
     pub fn is_counted(&self, cell: VReg) -> bool {

@@ -37,15 +37,18 @@ impl Shared<'_> {
     }
 
     /// `wanted`, or if there is no room for another variant, as much of it as one borrows already.
-    fn nearest_variant(&self, definition: DefId, wanted: Lent) -> Lent {
+    fn nearest_variant(&mut self, definition: DefId, wanted: Lent) -> Lent {
         let preferred = self.plan.borrowing.preferred(Class::Definition(definition));
         let existing = || self.variants.get(&definition).into_iter().flatten().map(|variant| variant.0);
         if wanted == preferred || existing().any(|lent| lent == wanted) {
             return wanted;
         }
         let others = existing().filter(|&lent| lent != preferred && lent != Lent::default()).count();
-        let mut statements = 0;
-        walk(self.bodies[&definition], &mut |_| statements += 1);
+        let statements = *self.sizes.entry(definition).or_insert_with(|| {
+            let mut statements = 0;
+            walk(self.bodies[&definition], &mut |_| statements += 1);
+            statements
+        });
         if others < MOST_VARIANTS && (others + 1) * statements <= MOST_COPIED {
             return wanted;
         }
@@ -63,21 +66,22 @@ impl Lowering<'_, '_> {
         self.settle();
         let borrowing = &self.shared.plan.borrowing;
         let is_recursive = borrowing.is_recursive(self.class, class);
+        let passed: Vec<_> = arguments.iter().filter_map(|&var| self.cell_of(var)).collect();
         let is_lent = |&index: &usize| {
             let input = Input::Parameter(class, index);
             let Some(cell) = self.cell_of(arguments[index]).filter(|&cell| self.cells.is_counted(cell))
             else {
                 return if class == self.class { self.lent } else { preferred }.has(input);
             };
-            let passed = arguments.iter().filter(|&&var| self.cell_of(var) == Some(cell)).count();
             let stays_alive =
-                self.cells.outlives_routine(cell) || (has_frame && self.cells.outlives_call(cell, passed));
+                self.cells.outlives_routine(cell) || (has_frame && self.cells.outlives_call(cell, &passed));
             (stays_alive && borrowing.read.contains(&input))
                 || (preferred.has(input) && (stays_alive || has_frame || !is_recursive))
                 || (has_frame && is_recursive && borrowing.stored_elsewhere.contains(&input))
         };
         let wanted = (0..arguments.len().min(Lent::MOST_PARAMETERS)).filter(is_lent);
         let wanted = wanted.map(|index| Input::Parameter(class, index)).collect();
-        self.shared.nearest_variant(definition, borrowing.kept_by_loops(definition, wanted))
+        let wanted = borrowing.kept_by_loops(definition, wanted);
+        self.shared.nearest_variant(definition, wanted)
     }
 }

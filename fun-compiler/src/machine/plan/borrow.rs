@@ -386,7 +386,10 @@ impl<'a> Analysis<'a> {
             if !self.is_counted(var) || self.outlooks.constants.contains(var) {
                 continue;
             }
-            let (root, supplier, is_copy) = (self.root(var), self.supplier(var), self.copies.contains(var));
+            let (root, supplier) = (self.root(var), self.supplier(var));
+            // The original of a copy stays in the frame, unless this call uses it up.
+            let is_kept = self.copies.contains(var)
+                && !matches!(self.origins[&var], Origin::Variable(original) if arguments.contains(&original) || receiver == Some(original));
             let stays_in_use = matches!(root, Some(Input::Receiver(_))) || self.is_shared(var);
             let Facts { owned, wanted, read, reused, given_others, repeated, .. } = &mut *self.facts;
             wanted.seeds.extend(stays_in_use.then_some(input));
@@ -399,7 +402,7 @@ impl<'a> Analysis<'a> {
                 reused.edge(input, supplier);
             }
             let caller = self.routine.class;
-            if self.routines.is_recursive(caller, class) && !(has_frame && is_copy) {
+            if self.routines.is_recursive(caller, class) && !(has_frame && is_kept) {
                 given_others.extend(root.is_none().then_some(input));
                 // A definition may run in a variant that owns the root, and a clause has no such variant.
                 match root.filter(|_| has_frame || receiver.is_none() || matches!(caller, Class::Clause(..)))

@@ -81,7 +81,7 @@ impl Printer<'_> {
 
     fn member(&mut self, ty: TypeId, index: usize, fields: &[Binding]) {
         self.apply(self.names.member(ty, index), fields, |out, field| {
-            out.write(format!("{}: {}", field.name, out.names.slot(field.slot)));
+            out.write(format!("{}: {}", names::escaped(&field.name), out.names.slot(field.slot)));
         });
     }
 

@@ -90,7 +90,7 @@ impl<'a> Names<'a> {
     pub fn definition(&mut self, id: DefId) -> String {
         let fresh = || self.local.fresh(small(&self.program.titles[id].name), &self.top_level.taken);
         let name = self.definitions.entry(id).or_insert_with(fresh);
-        if RESERVED.contains(&name.as_str()) { format!("r#{name}") } else { name.clone() }
+        escaped(name)
     }
 
     pub fn member(&self, ty: TypeId, index: usize) -> String {
@@ -151,4 +151,9 @@ fn stem(name: &str) -> String {
 fn small(name: &str) -> String {
     let stem = stem(name);
     if is_capitalised(&stem) { format!("const_{stem}") } else { stem }
+}
+
+/// How a name that must stay as it is, such as a field's, is written.
+pub fn escaped(name: &str) -> String {
+    if RESERVED.contains(&name) { format!("r#{name}") } else { name.to_owned() }
 }
