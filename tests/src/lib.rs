@@ -14,4 +14,7 @@ mod manual {
 
     #[doc = include_str!("../../docs/language.md")]
     struct Language;
+
+    #[doc = include_str!("../../docs/runtime.md")]
+    struct Runtime;
 }

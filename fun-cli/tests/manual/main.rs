@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 #[test]
 fn commands_print_what_is_shown() {
-    for (path, page) in pages().filter(|(path, _)| !path.ends_with("embedding.md")) {
+    for (path, page) in pages() {
         transcript::follow(&page, checkout()).unwrap_or_else(|fault| panic!("{}, {fault}", path.display()));
     }
 }
@@ -19,9 +19,7 @@ fn commands_print_what_is_shown() {
 #[test]
 fn all_rust_is_compiled() {
     let doctests = fs::read_to_string(checkout().join("tests/src/lib.rs")).unwrap();
-    for (path, page) in
-        pages().filter(|(path, _)| !path.ends_with("embedding.md") && !path.ends_with("runtime.md"))
-    {
+    for (path, page) in pages() {
         let name = path.strip_prefix(checkout()).unwrap().display();
         for block in markdown::blocks(&page).iter().filter(|block| block.language.starts_with("rust")) {
             let is_doctest = block.language == "rust" && doctests.contains(&format!("\"../../{name}\""));
