@@ -15,6 +15,10 @@ pub const MAX_CROSSING_TYPE_SIZE: usize = 1_000;
 /// The depth of a type that crosses to Rust. It is rustc's own limit, far past which rustc overflows its stack.
 pub const MAX_CROSSING_TYPE_DEPTH: usize = 128;
 
+/// The number of parts in all the parameters or fields that cross to Rust together. rustc's time and memory
+/// grow with its square.
+pub const MAX_CROSSING_WIDTH: usize = 2_000;
+
 /// The number of types that cross to Rust. One that crosses both ways counts twice.
 pub const MAX_CROSSING_TYPES: usize = 10_000;
 

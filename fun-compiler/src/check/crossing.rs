@@ -4,7 +4,9 @@ use super::interface::{self, DeclarationKind, Extern};
 use super::{BoundaryType, Parameter};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Polarity, Side};
-use crate::limits::{MAX_CROSSING_TYPE_DEPTH, MAX_CROSSING_TYPE_SIZE, MAX_CROSSING_TYPES};
+use crate::limits::{
+    MAX_CROSSING_TYPE_DEPTH, MAX_CROSSING_TYPE_SIZE, MAX_CROSSING_TYPES, MAX_CROSSING_WIDTH,
+};
 use crate::resolve::tree::{DefinitionId, Member, Program};
 use crate::resolve::types::{DeclarationId, Head, Node, Ty, Types};
 use crate::source::Span;
@@ -244,18 +246,31 @@ impl<'a> Reach<'a> {
     }
 
     fn call_from_rust(&mut self, parameters: &[Ty], result: Ty, how: &'static str) {
+        self.limit_width(parameters);
         parameters.iter().for_each(|&parameter| self.visit(parameter, Direction::In));
         self.hold(result, how);
         self.visit(result, Direction::Out);
     }
 
     fn call_from_fun(&mut self, parameters: &[Ty], result: Ty, [hands, gets]: [&'static str; 2]) {
+        self.limit_width(parameters);
         for &parameter in parameters {
             self.hold(parameter, hands);
             self.visit(parameter, Direction::Out);
         }
         self.hold(result, gets);
         self.visit_boxed(result, Direction::In);
+    }
+
+    fn limit_width(&mut self, types: &[Ty]) {
+        let sizes = &mut Map::default();
+        // A type that is too large by itself has an error of its own.
+        let each = types.iter().filter_map(|&ty| self.types.size(ty, 0, sizes));
+        if each.filter(|&size| size <= MAX_CROSSING_TYPE_SIZE).sum::<usize>() > MAX_CROSSING_WIDTH {
+            let reason =
+                format!("parameters or fields with more parts than the limit of {MAX_CROSSING_WIDTH}");
+            self.refuse(Refusal { reason, help: "gather some of them in a `data` type or an `Array`" });
+        }
     }
 
     fn hold(&mut self, ty: Ty, how: &'static str) {
@@ -323,11 +338,13 @@ impl<'a> Reach<'a> {
                 member.fields.iter().map(|field| self.types.substitute(field.ty, &replacements)).collect();
             match member.result.map(|result| self.types.substitute(result, &replacements)) {
                 Some(result) => self.call_from_rust(&fields, result, "gives Rust an object that returns"),
-                None => fields.into_iter().for_each(|field| {
-                    [Direction::In, Direction::Out]
-                        .into_iter()
-                        .for_each(|direction| self.visit(field, direction))
-                }),
+                None => {
+                    self.limit_width(&fields);
+                    for field in fields {
+                        self.visit(field, Direction::In);
+                        self.visit(field, Direction::Out);
+                    }
+                }
             }
         }
     }

@@ -61,6 +61,11 @@ fn what_crosses_has_limits() {
         chain(&|next| format!("a: D{next}[List[A]], b: D{next}[Option[A]]")),
         "through `f`, Rust would reach more types than the limit of 10000"
     );
+    let strings = |count| each(count, |i| format!("s{i}: String,"));
+    accepted(&format!("pub def f({}) {{}}", strings(2000)));
+    for form in ["pub def f(…) {}", "extern def f(…);", "pub data D { K(…) }"] {
+        refused(&form.replace('…', &strings(2001)), "fields with more parts than the limit of 2000");
+    }
     let lists = |depth: usize| format!("pub def f(x: {}) {{}}", nest("List[", "i64", "]", depth - 1));
     accepted(&lists(128));
     refused(&lists(129), "a type nested deeper than the limit of 128");
