@@ -37,11 +37,14 @@ pub fn all_on_heap(tables: &Tables) -> Places {
 
 pub fn analyse_exits(program: &Program, free: &FreeTable, in_cells: InCells) -> Places {
     let tables = &program.tables;
+    let holders = types_that_hold_labels(&tables.types);
+    let is_plain = |slot: Slot| slot.side == Side::Producer && !holders.contains(&slot.ty);
     let mut analysis = Analysis {
         tables,
         free,
         in_cells,
-        holders: types_that_hold_labels(&tables.types),
+        plain: tables.variables.ids().filter(|&var| is_plain(tables.slot(var))).collect(),
+        holders,
         heap: Graph::default(),
         flows: Graph::default(),
         returns: Set::default(),
@@ -138,6 +141,8 @@ struct Analysis<'a> {
     free: &'a FreeTable,
     in_cells: InCells,
     holders: Set<TypeId>,
+    /// The variables that neither are nor hold labels. A continuation may use thousands of them.
+    plain: IdSet<Var>,
     /// If the start of an edge is on the heap, its end must be.
     heap: Graph<Node>,
     /// The start of an edge is passed as its end.
@@ -266,7 +271,7 @@ impl Analysis<'_> {
     }
 
     fn continuation(&mut self, routine: Routine, node: Node, free: &Free) {
-        let used = self.nodes(free.variables.iter()).into_iter().map(|(_, label)| label);
+        let used = self.nodes(free.variables.difference(&self.plain)).into_iter().map(|(_, label)| label);
         for consequence in used.chain(free.groups.iter().map(Node::Joins)).chain([Node::Routine(routine)]) {
             self.heap.edge(node, consequence);
         }

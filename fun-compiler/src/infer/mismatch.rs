@@ -14,7 +14,10 @@ impl Inferrer<'_> {
         let Err(clash) = self.unify(expected, found) else { return };
         let both = format!("expected `{}`, found `{}`", self.types.show(expected), self.types.show(found));
         let error = match clash {
-            Clash::TooLarge => too_large(span),
+            Clash::TooLarge => {
+                self.has_too_large_type = true;
+                too_large(span)
+            }
             Clash::Infinite => {
                 Diagnostic::error(span, format!("{INFINITE}: this type would contain itself: {both}"))
             }

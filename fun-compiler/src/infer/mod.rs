@@ -55,6 +55,7 @@ pub fn infer(program: &Program, types: &mut Types, diagnostics: &mut Vec<Diagnos
         deferred: Vec::new(),
         decisions: Decisions::default(),
         copied: 0,
+        has_too_large_type: false,
         earlier_errors: diagnostics.len(),
         diagnostics,
     };
@@ -77,6 +78,7 @@ struct Inferrer<'a> {
     decisions: Decisions,
     /// How many parts the copies of large generic types have had.
     copied: usize,
+    has_too_large_type: bool,
     earlier_errors: usize,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
@@ -115,7 +117,9 @@ impl<'a> Inferrer<'a> {
 
     /// Whether the program is past a limit, or has more errors than will be shown.
     fn has_given_up(&self) -> bool {
-        self.copied > MAX_COPIED_TYPE_PARTS || self.diagnostics.len() > self.earlier_errors + MAX_DIAGNOSTICS
+        self.has_too_large_type
+            || self.copied > MAX_COPIED_TYPE_PARTS
+            || self.diagnostics.len() > self.earlier_errors + MAX_DIAGNOSTICS
     }
 
     /// `ty` for one use of what is generic.

@@ -77,6 +77,8 @@ pub struct Tables {
     pub sources: Map<SiteId, DefId>,
     /// The size of each definition when the simplifier first met it.
     pub first_sizes: Map<DefId, usize>,
+    /// A digest of each definition and its callees when the simplifier last found nothing to do in it.
+    pub settled: Map<DefId, u64>,
 }
 
 impl Tables {
