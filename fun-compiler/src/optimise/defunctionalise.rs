@@ -19,6 +19,9 @@ const MOST_CONSTRUCTORS: usize = 1 << 16;
 
 /// Assumes that no local definition returns, and that no object jumps to a join point outside it.
 pub fn defunctionalise(program: &mut Program) {
+    if !program.tables.types.all().ids().any(|ty| program.tables.types.is_codata(ty)) {
+        return;
+    }
     let types = split_types(program);
     let (mut constants, mut news) = (Map::default(), 0);
     for definition in &program.definitions {

@@ -18,6 +18,9 @@ const MOST_FIELDS: usize = 8;
 
 pub fn unbox_parameters(program: &mut Program) {
     let chosen = choose(program);
+    if chosen.is_empty() {
+        return;
+    }
     let tables = &mut program.tables;
     for definition in &mut program.definitions {
         definition.body.walk_up(&mut |statement| {

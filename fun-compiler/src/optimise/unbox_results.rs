@@ -26,6 +26,9 @@ pub fn unbox_results(program: &mut Program) {
         classes.routine(&definition.parameters, definition.returns, &definition.body);
     }
     let chosen: Vec<Node> = classes.nodes().filter(|&node| classes.is_profitable(node)).collect();
+    if chosen.is_empty() {
+        return;
+    }
 
     let tables = &mut program.tables;
     let mut expanded: Map<Var, TypeId> = Map::default();
