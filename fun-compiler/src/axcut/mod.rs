@@ -1,39 +1,17 @@
 //! AxCut (§8): the statements of CoreS, over signatures instead of data and codata.
 
 mod check;
+mod collapse;
 mod interpret;
 mod print;
 
 pub use check::check;
+pub use collapse::collapse;
 pub use interpret::{interpret, interpret_with};
 pub use print::print;
 
 use crate::core_s;
-use crate::ir::{Polarity, Side, Slot};
-use crate::support::IdVec;
 
 /// No type is codata: `let` and `switch` work on producers, `new` and `invoke` on consumers.
 #[derive(Clone, Debug)]
 pub struct Program(pub core_s::Program);
-
-/// Translates CoreS to AxCut (§9). A codata type becomes a signature by swapping its two sides.
-///
-/// ```text
-/// codata Get { get(α: cns Cont) }   x: Get
-/// signature Get { get(α: cns Cont) }   x: cns Get
-/// ```
-pub fn collapse(mut program: core_s::Program) -> Program {
-    let tables = &mut program.tables;
-    let codata: IdVec<_, bool> = tables.types.all().ids().map(|ty| tables.types.is_codata(ty)).collect();
-    let swap = |slot: &mut Slot| {
-        if codata[slot.ty] {
-            slot.side = if slot.side == Side::Producer { Side::Consumer } else { Side::Producer };
-        }
-    };
-    tables.types.slots_mut().for_each(swap);
-    tables.variables.values_mut().for_each(|binding| swap(&mut binding.slot));
-    for ty in codata.ids().filter(|&ty| codata[ty]) {
-        tables.types.signature_mut(ty).polarity = Polarity::Data;
-    }
-    Program(program)
-}

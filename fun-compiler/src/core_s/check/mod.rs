@@ -25,11 +25,15 @@
 //! - A push calls tier 2, passes its first exit last, and has `Stack` labels that only its arguments see.
 //! - Tier 2 does not reach tier 3 except by invoking a label, and has no `done`.
 
-use super::{Callee, Clause, Definition, End, Exit, Place, Places, Program, Statement, Step, Transfer};
-use crate::ir::check::{Checked, Header, ensure, reject};
+mod counting;
+mod places;
+mod tiers;
+
+use super::{Clause, Definition, End, Place, Places, Program, Statement, Step};
+use crate::ir::check::{Checked, Header, ensure};
 use crate::ir::scope::Scope;
 use crate::ir::typing::Typing;
-use crate::ir::{IrError, Operand, Side, Slot, Stop, TypeId, Var};
+use crate::ir::{IrError, Operand, Slot, Stop, TypeId, Var};
 
 pub fn check(program: &Program) -> Result<(), IrError> {
     let Program { tables, places, definitions, entries } = program;
@@ -66,18 +70,6 @@ struct Body {
     held: usize,
     /// The routine's `Return`, if it is of tier 2.
     returns: Option<Var>,
-}
-
-/// What a transfer or a push goes to.
-struct Target {
-    parameters: Vec<Place>,
-    is_label: bool,
-}
-
-impl Target {
-    fn is_of_tier_2(&self) -> bool {
-        self.parameters.last() == Some(&Place::Return)
-    }
 }
 
 impl<'a> Checker<'a> {
@@ -222,13 +214,7 @@ impl<'a> Checker<'a> {
                 clauses.iter().try_for_each(|clause| self.branch(slot.ty, clause))?;
                 default.iter().try_for_each(|default| self.under(&[], default))
             }
-            End::Transfer(call) => {
-                let target = self.target(call)?;
-                self.call(call, &target.parameters)?;
-                let stays_in_its_tier = target.is_of_tier_2() || self.body.returns.is_none();
-                ensure!(stays_in_its_tier || target.is_label, "tier 2 transfers to tier 3");
-                self.left_over(&[], "a transfer")
-            }
+            End::Transfer(call) => self.transfer(call),
             End::Push { call, exits } => self.push(call, exits),
             End::Jump { join, arguments } => {
                 let slots = self.take_all(arguments)?;
@@ -248,66 +234,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn push(&mut self, call: &Transfer, exits: &'a [Exit]) -> Checked {
-        let mut target = self.target(call)?;
-        ensure!(target.is_of_tier_2(), "a push calls tier 3");
-        let is_first_last = exits.first().is_some_and(|first| Some(&first.label) == call.arguments.last());
-        ensure!(is_first_last, "the last argument of a push is not its first exit");
-        target.parameters.pop();
-        let outer = self.typing.enter();
-        for (index, exit) in exits.iter().enumerate() {
-            self.bind_continuation(exit.label, index == 0)?;
-            self.expect_place(exit.label, Place::Stack)?;
-        }
-        self.call(call, &target.parameters)?;
-        self.typing.leave(outer);
-        exits.iter().try_for_each(|exit| {
-            let ty = self.typing.declared(exit.label)?.ty;
-            self.typing.all_in_order(ty, exit.clauses.iter().map(|clause| clause.symbol))?;
-            exit.clauses.iter().try_for_each(|clause| self.branch(ty, clause))
-        })
-    }
-
-    /// Uses up the closure that `call` invokes, if any.
-    fn target(&mut self, call: &Transfer) -> Checked<Target> {
-        match call.callee {
-            Callee::Definition(id) => Ok(Target {
-                parameters: self.places_of(self.typing.header(id, false)?.parameters)?,
-                is_label: false,
-            }),
-            Callee::Invoke { var, symbol } => {
-                let slot = self.take(var)?;
-                self.typing.expect_closure(slot, true, "invoke")?;
-                // In AxCut a destructor is on a label's side, and only its entry in the places tells it apart.
-                let is_label =
-                    slot.side == Side::Consumer && !self.places.destructors.contains_key(&(slot.ty, symbol));
-                Ok(Target { parameters: self.symbol_places(slot.ty, symbol)?, is_label })
-            }
-        }
-    }
-
-    /// Uses up the arguments of `call`, the first of which go to `places`.
-    fn call(&mut self, Transfer { callee, arguments }: &Transfer, places: &[Place]) -> Checked {
-        let slots = self.take_all(arguments)?;
-        match *callee {
-            Callee::Definition(id) => self.typing.call(id, false, &slots).map(drop)?,
-            Callee::Invoke { var, symbol } => {
-                self.typing.expect_symbol(self.typing.declared(var)?.ty, symbol, &slots, "argument")?;
-            }
-        }
-        self.pass(arguments, places)
-    }
-
-    /// The one `Return` in scope is this routine's, so a transfer to tier 2 can pass no other.
-    fn pass(&self, arguments: &[Var], places: &[Place]) -> Checked {
-        arguments.iter().zip(places).try_for_each(|(&var, &place)| match (self.place(var), place) {
-            (Place::Return, Place::Stack) | (Place::Return | Place::Stack | Place::Heap, Place::Either) => {
-                Ok(())
-            }
-            _ => self.expect_place(var, place),
-        })
-    }
-
     /// A clause that goes on with what this body holds.
     fn branch(&mut self, ty: TypeId, clause: &'a Clause) -> Checked {
         self.parameters(ty, clause)?;
@@ -320,119 +246,5 @@ impl<'a> Checker<'a> {
         let slots: Vec<_> =
             clause.parameters.iter().map(|&var| self.typing.declared(var)).collect::<Checked<_>>()?;
         self.typing.expect_symbol(ty, clause.symbol, &slots, "parameter")
-    }
-
-    fn left_over(&self, environment: &[Var], at: &str) -> Checked {
-        if let Some(&var) = environment.iter().find(|&&var| !self.holds(var)) {
-            reject!("{at} does not hold {}, which is in the environment", self.typing.name(var));
-        }
-        if self.body.held != environment.len() {
-            let extra =
-                self.places.variables.ids().filter(|var| self.holds(*var) && !environment.contains(var));
-            let names: Vec<_> = extra.map(|var| self.typing.name(var)).collect();
-            reject!("{at} leaves {} behind", names.join(", "));
-        }
-        Ok(())
-    }
-
-    fn bind(&mut self, var: Var) -> Checked<Slot> {
-        self.bind_continuation(var, self.body.returns == Some(var))
-    }
-
-    fn bind_continuation(&mut self, var: Var, is_only_returned_to: bool) -> Checked<Slot> {
-        let slot = self.typing.bind(var)?;
-        self.typing.reduced(var)?;
-        let place = self.place(var);
-        let is_fit = match place {
-            Place::Plain | Place::Heap => place == Place::of_stored(slot),
-            Place::Return if self.body.returns != Some(var) => {
-                reject!("{} is `Return`, but not the last parameter of a routine", self.typing.name(var))
-            }
-            Place::Return | Place::Stack | Place::Either => {
-                let can_be_label =
-                    self.typing.signature(slot.ty).is_ok_and(|signature| signature.symbols.len() == 1);
-                slot.side == Side::Consumer
-                    && self.typing.types.is_closure(slot)
-                    && (can_be_label || is_only_returned_to)
-            }
-        };
-        ensure!(is_fit, "{} of type {} cannot be `{place:?}`", self.typing.name(var), self.typing.show(slot));
-        self.hold(var);
-        Ok(slot)
-    }
-
-    fn bind_stored(&mut self, var: Var) -> Checked<Slot> {
-        let slot = self.bind(var)?;
-        self.stored(var).map(|()| slot)
-    }
-
-    fn hold(&mut self, var: Var) {
-        if self.place(var).is_counted() {
-            self.holders.set(var, Some(self.body.depth));
-            self.body.held += 1;
-        }
-    }
-
-    fn holds(&self, var: Var) -> bool {
-        self.holders.get(var) == Some(self.body.depth)
-    }
-
-    fn read(&self, var: Var) -> Checked<Slot> {
-        let slot = self.typing.lookup(var)?;
-        let is_there = !self.place(var).is_counted() || self.holds(var);
-        ensure!(is_there, "{} is used, but no longer held", self.typing.name(var));
-        Ok(slot)
-    }
-
-    fn take(&mut self, var: Var) -> Checked<Slot> {
-        let slot = self.read(var)?;
-        if self.place(var).is_counted() {
-            self.holders.set(var, None);
-            self.body.held -= 1;
-        }
-        Ok(slot)
-    }
-
-    fn take_all(&mut self, vars: &[Var]) -> Checked<Vec<Slot>> {
-        vars.iter().map(|&var| self.take(var)).collect()
-    }
-
-    /// Checks that `new` has the type and the place of `old`.
-    fn alike(&self, new: Var, old: Var) -> Checked {
-        self.typing
-            .expect(self.typing.declared(new)?, self.typing.declared(old)?, || self.typing.name(new))?;
-        self.expect_place(new, self.place(old))
-    }
-
-    fn stored(&self, var: Var) -> Checked {
-        let place = self.place(var);
-        let is_stored = matches!(place, Place::Plain | Place::Heap);
-        ensure!(is_stored, "{} is `{place:?}`, and cannot be stored or captured", self.typing.name(var));
-        Ok(())
-    }
-
-    fn expect_place(&self, var: Var, expected: Place) -> Checked {
-        let place = self.place(var);
-        ensure!(place == expected, "{} is `{place:?}`, not `{expected:?}`", self.typing.name(var));
-        Ok(())
-    }
-
-    fn place(&self, var: Var) -> Place {
-        self.places.variables[var]
-    }
-
-    fn places_of(&self, vars: &[Var]) -> Checked<Vec<Place>> {
-        vars.iter().map(|&var| self.typing.declared(var).map(|_| self.place(var))).collect()
-    }
-
-    fn symbol_places(&self, ty: TypeId, symbol: usize) -> Checked<Vec<Place>> {
-        let declared = self.typing.symbol(ty, symbol)?;
-        let places = self.places.of_symbol(self.typing.types, ty, symbol);
-        ensure!(
-            places.len() == declared.parameters.len(),
-            "the places of `{}` are not one for each parameter",
-            declared.name
-        );
-        Ok(places)
     }
 }

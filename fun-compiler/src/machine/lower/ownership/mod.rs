@@ -5,21 +5,19 @@
 //! gets one when it is given away or when its lender dies; and if the lender is unique then, it simply
 //! inherits the lender's.
 //!
-//! A *husk* is a dead, unique cell that is kept to be reused. The fields that it lends stay in it, so
-//! that they need no store if the new cell has them too; but they can be taken out with their reference.
+//! [`husks`] keeps dead cells for reuse, and [`joins`] makes the paths to a join point agree.
 
-use crate::ir::DefId;
+mod husks;
+mod joins;
+
+pub use husks::{BLANK, Husk};
+
 use crate::machine::builder::Builder;
-use crate::machine::ir::{Address, Change, Instruction};
+use crate::machine::ir::{Change, Instruction};
 use crate::machine::layout::{Representation, Shape};
-use crate::machine::plan::Outlook;
 use crate::machine::registers::VReg;
-use crate::support::IdSet;
 use std::collections::BTreeMap;
 use std::rc::Rc;
-
-/// What a field holds while its value is elsewhere: an immediate, which releasing skips.
-pub const BLANK: i64 = 1;
 
 /// The cells held on one path. Registers that are not listed need no counting.
 #[derive(Clone, Debug, Default)]
@@ -56,17 +54,6 @@ pub enum Known {
     Immediate,
     Boxed,
     Shaped(Rc<Shape>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Husk {
-    pub shape: Rc<Shape>,
-    /// The cell that its fields were read from. If that was shared, the husk is a copy.
-    pub original: VReg,
-    /// The offsets of the fields that hold [`BLANK`].
-    blanked: Vec<i32>,
-    /// The groups of join points that expect it.
-    promised_to: Vec<DefId>,
 }
 
 /// An owned cell that nothing holds any more.
@@ -196,76 +183,6 @@ impl Ownership {
         Some(Dead { cell, heirs, known: entry.known })
     }
 
-    /// The cells that a trap here must release. A husk is made fit for that.
-    pub fn owned(&mut self, code: &mut Builder) -> Vec<VReg> {
-        for (&cell, husk) in &mut self.husks {
-            let is_in_place = |offset| {
-                self.cells[&cell]
-                    .borrowers
-                    .iter()
-                    .any(|field| self.cells[field].hold == Hold::Lent { by: cell, offset: Some(offset) })
-            };
-            for field in husk.shape.fields.iter().filter(|field| field.representation.is_counted()) {
-                if !is_in_place(field.offset) && !husk.blanked.contains(&field.offset) {
-                    code.store(Address::at(cell, field.offset), BLANK);
-                    husk.blanked.push(field.offset);
-                }
-            }
-        }
-        let owned = self
-            .cells
-            .iter()
-            .filter(|(_, entry)| entry.hold == Hold::Owned && entry.known != Known::Immediate);
-        owned.map(|(&cell, _)| cell).collect()
-    }
-
-    /// The state at the group of join points `group`, which is defined here, and whose environment holds
-    /// `held`. It gets the husks that it can use, and those that it has to hand on.
-    pub fn promise(&mut self, group: DefId, held: impl Iterator<Item = VReg>, ahead: &Outlook) -> Self {
-        let mut kept = Self::default();
-        let keep = |kept: &mut Self, cell: VReg| {
-            if let Some(entry) = self.cells.get(&cell) {
-                kept.cells
-                    .entry(cell)
-                    .or_insert_with(|| Cell { holders: 0, borrowers: Vec::new(), ..entry.clone() })
-                    .holders += 1;
-            }
-        };
-        held.for_each(|cell| keep(&mut kept, cell));
-        for (&cell, husk) in &mut self.husks {
-            let words = husk.shape.words;
-            let taken = kept.husks.values().filter(|other| other.shape.words == words).count();
-            if husk.is_promised_to(&ahead.joins) || taken < ahead.most(words) {
-                husk.promised_to.push(group);
-                let promised_to = husk.promised_to.iter().copied().filter(|&to| ahead.joins.contains(to));
-                kept.husks.insert(cell, Husk { promised_to: promised_to.collect(), ..husk.clone() });
-                keep(&mut kept, cell);
-            }
-        }
-        for cell in kept.cells.keys().copied().collect::<Vec<_>>() {
-            if let Hold::Lent { by, .. } = kept.cells[&cell].hold {
-                match kept.cells.get_mut(&by) {
-                    Some(lender) => lender.borrowers.push(cell),
-                    None => kept.entry(cell).hold = Hold::Owned,
-                }
-            }
-        }
-        kept
-    }
-
-    /// Gives a reference to each lent cell that the join point `expected` owns.
-    pub fn conform_to(&mut self, expected: &Self, code: &mut Builder) {
-        for (&cell, entry) in &expected.cells {
-            match (entry.hold, self.cells[&cell].hold) {
-                (Hold::Owned, Hold::Lent { .. }) => self.make_owned(cell, code),
-                (expected, actual) => assert_eq!(
-                    expected, actual,
-                    "lower: a lender outlives the jumps to a join point that holds it"
-                ),
-            }
-        }
-    }
-
     fn make_owned(&mut self, cell: VReg, code: &mut Builder) {
         if !self.is_in_husk(cell) {
             self.cells[&cell].known.change(Change::Retain, cell, code);
@@ -316,61 +233,7 @@ impl Ownership {
         }
     }
 
-    fn is_in_husk(&self, cell: VReg) -> bool {
-        matches!(self.cells[&cell].hold, Hold::Lent { by, .. } if self.husks.contains_key(&by))
-    }
-
     fn entry(&mut self, cell: VReg) -> &mut Cell {
         self.cells.get_mut(&cell).expect("lower: the cell is held")
-    }
-}
-
-impl Husk {
-    fn is_promised_to(&self, joins: &IdSet<DefId>) -> bool {
-        self.promised_to.iter().any(|&group| joins.contains(group))
-    }
-}
-
-/// Husks. Each counts as its own one holder.
-impl Ownership {
-    /// `cell` takes the place of `dead`, and has the references of its heirs that have an offset.
-    pub fn add_husk(&mut self, cell: VReg, shape: Rc<Shape>, dead: &Dead) {
-        self.add(cell, Representation::Boxed, Hold::Owned);
-        for heir in dead.heirs.iter().filter(|heir| heir.offset.is_some()) {
-            self.entry(heir.cell).hold = Hold::Lent { by: cell, offset: heir.offset };
-            self.entry(cell).borrowers.push(heir.cell);
-        }
-        self.husks
-            .insert(cell, Husk { shape, original: dead.cell, blanked: Vec::new(), promised_to: Vec::new() });
-    }
-
-    /// The husks that none of the join points `ahead` expects.
-    pub fn husks<'a>(&'a self, ahead: &'a IdSet<DefId>) -> impl Iterator<Item = (VReg, &'a Husk)> {
-        self.husks.iter().filter(|(_, husk)| !husk.is_promised_to(ahead)).map(|(&cell, husk)| (cell, husk))
-    }
-
-    pub fn count_husks(&self, words: usize, ahead: &IdSet<DefId>) -> usize {
-        self.husks(ahead).filter(|(_, husk)| husk.shape.words == words).count()
-    }
-
-    pub fn is_lent_at(&self, field: VReg, by: VReg, offset: i32) -> bool {
-        self.cells.get(&field).is_some_and(|entry| entry.hold == Hold::Lent { by, offset: Some(offset) })
-    }
-
-    /// Makes a husk an ordinary cell with one holder. The fields in `staying` each lose a holder to it,
-    /// and the others are taken out.
-    pub fn revive(&mut self, cell: VReg, staying: &[VReg]) {
-        for field in self.entry(cell).borrowers.clone().into_iter().filter(|field| !staying.contains(field)) {
-            self.leave_lender(field);
-            self.cut_loose(field);
-        }
-        self.husks.remove(&cell);
-        staying.iter().for_each(|&field| self.drop(field));
-    }
-
-    /// Takes a husk's fields out and forgets it. The caller must free it.
-    pub fn discard(&mut self, cell: VReg) {
-        self.revive(cell, &[]);
-        self.cells.remove(&cell);
     }
 }
