@@ -1,4 +1,5 @@
-//! Memory goes back to the system, and the system may refuse it. This measures and limits the whole process, so it is one test in a binary of its own.
+//! Memory goes back to the system, and the system may refuse it. This measures and limits the whole process,
+//! so it is one test in a binary of its own.
 
 use fun_runtime::{ErrorKind, live_bytes};
 use std::thread;

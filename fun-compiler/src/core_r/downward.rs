@@ -3,6 +3,8 @@
 //! A label on the stack is an exit of one call, so only the callee and what that calls can name it. After
 //! this pass those are the routines that store it. A cell for several calls is made again for each.
 //!
+//! Assumes the places that [`super::exits`] foresees if every such cell is moved; it must run again afterwards.
+//!
 //! ```text
 //! new κ { … }; let f = Closure(κ); each(xs, f, α)
 //! new κ { … }; each′(κ, xs, α)    def each′(κ′, xs′, α′) := let f = Closure(κ′); each(xs′, f, α′)

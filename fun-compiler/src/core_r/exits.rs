@@ -1,7 +1,8 @@
 //! The exit analysis: which continuations must live on the heap (tier 3)?
 //!
 //! Assumes that every continuation consumes a `Cont[T]`, and that every local definition is a join
-//! point which no object calls. It finds the least set that is closed under these rules:
+//! point which no object calls. It extends §2 of *Typing Dual System FC and Sequent Core*, and finds the least
+//! set that is closed under these rules:
 //!
 //! 1. A continuation that is captured by an object, or passed to a join point or a continuation, is on the heap.
 //! 2. So is one that a heap continuation uses, itself or through join points.
@@ -13,6 +14,11 @@
 //!    the routine that makes them. So they can hold the labels that this routine was given.
 //!
 //! All the clauses for one destructor of one type count as one routine.
+//!
+//! ```text
+//! new κ { … }; f(xs, κ)                      κ is a frame, if `f` only returns to it
+//! new κ { … }; let c = Saved(κ); set(r, c)   κ is on the heap
+//! ```
 
 use super::free::{Free, FreeTable};
 use super::{Definition, End, Program, Statement, Step};

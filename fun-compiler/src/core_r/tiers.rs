@@ -1,4 +1,7 @@
 //! Gives every continuation its tier, and every local definition that cannot be a jump a routine.
+//!
+//! Assumes well-typed CoreR. Guarantees a [`Tiered`] program. It only runs other passes until they agree:
+//! [`super::exits`] chooses the places, and [`super::park`], [`super::downward`] and [`super::hoist`] rewrite.
 
 use super::downward::move_cells_into_calls;
 use super::exits::{InCells, all_on_heap, analyse_exits};

@@ -1,7 +1,13 @@
 //! Prepares a routine for register allocation.
 //!
-//! Guarantees that no instruction or block parameter is unused, that no parameter is always one value, that no edge is critical, and that the
-//! blocks are reachable and in reverse postorder, with each loop in one piece and its exits after it.
+//! Assumes SSA form. Guarantees a *tidy* routine: no instruction or block parameter is unused, no parameter is
+//! always one value, no edge is critical, and the blocks are reachable and in reverse postorder, with each loop
+//! in one piece and its exits after it.
+//!
+//! ```text
+//! jump loop(0, n); loop(i, m): x = mul i, 2; …; jump loop(i + 1, m)
+//! jump loop(0); loop(i): …; jump loop(i + 1)
+//! ```
 
 use super::ir::{Block, BlockId, Routine, Terminator};
 use super::operands::Role;

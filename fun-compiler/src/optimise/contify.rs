@@ -2,7 +2,8 @@
 //! that a machine of mutually recursive states is one loop.
 //!
 //! Assumes that no local definition returns. A join point takes no label, so each other label that such
-//! definitions are given must always be the same one too.
+//! definitions are given must always be the same one too. This is appendix B of *Sequent Calculus as a Compiler
+//! Intermediate Language*.
 //!
 //! ```text
 //! def f(n, α) := even(n, α)    def even(n, β) := … odd(n - 1, β)    def odd(n, γ) := … even(n - 1, γ)

@@ -3,6 +3,9 @@
 //! environment; one that captures nothing is only a tag; and an observation is a direct call, which
 //! the other passes see through. Only objects that Rust can see stay closures.
 //!
+//! Assumes that no local definition returns, and that no object jumps to a join point outside it. The tagging
+//! is that of §3.6 of *Strongly Typed Flow-Directed Representation Transformations*.
+//!
 //! ```text
 //! ⟨cocase { apply(x, α) ⇒ add(x, k; α) } | μ̃f.⟨f | apply(1, β)⟩⟩
 //! ⟨New0(k) | μ̃f.apply(f, 1, β)⟩    def apply(f, x, α) := ⟨f | case { New0(k) ⇒ add(x, k; α) }⟩
@@ -17,7 +20,6 @@ use crate::support::Map;
 /// A header has room for no more tags.
 const MOST_CONSTRUCTORS: usize = 1 << 16;
 
-/// Assumes that no local definition returns, and that no object jumps to a join point outside it.
 pub fn defunctionalise(program: &mut Program) {
     if !program.tables.types.all().ids().any(|ty| program.tables.types.is_codata(ty)) {
         return;

@@ -4,6 +4,9 @@
 //! in one class; it is type inference again, with no declarations. Each class of a type that can lead to
 //! an object then gets a type of its own. What Rust can make, hold or observe keeps its declared type.
 //!
+//! Assumes that no local definition returns. Guarantees that only types change. These are §3.3 and §3.5 of
+//! *Strongly Typed Flow-Directed Representation Transformations*.
+//!
 //! ```text
 //! from(n): Stream     scaled(by, s: Stream): Stream
 //! from(n): Stream′    scaled(by, s: Stream′): Stream″
@@ -21,7 +24,7 @@ id! {
 /// A symbol and the position of one of its parameters. The content of a `Ref` or an array is `(0, 0)`.
 type Position = (usize, usize);
 
-/// Assumes that no local definition returns. Returns the new codata types, whose every `new` is in the program.
+/// Returns the new codata types, whose every `new` is in the program.
 pub fn split_types(program: &mut Program) -> Vec<TypeId> {
     let mut classes = Classes {
         tables: &program.tables,

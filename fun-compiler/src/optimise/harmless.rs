@@ -5,6 +5,8 @@
 //! destructor are harmless. Those may make one observation, of what their `new` captures. That is older,
 //! so running them takes at most one step for each object that the program has already made.
 //!
+//! Assumes CoreV, where by-name terms are still cuts. It changes nothing: `core_r::reduce` acts on what it finds.
+//!
 //! ```text
 //! ⟨μα.from(n, α) | μ̃s.…⟩    s is an object that calls `from` at each observation
 //! ⟨μα.from(n, α) | μ̃s.…⟩    s is what `from` returns

@@ -1,4 +1,7 @@
 //! The optimiser: passes from CoreR to CoreR.
+//!
+//! Each assumes and keeps a well-typed program, in which every variable is bound once and every continuation
+//! consumes data. A pass that assumes more says so at its top.
 
 mod census;
 mod contify;

@@ -1,5 +1,7 @@
 //! Tests a recursive definition's base case before calling it. In a tree, half of all calls end there.
 //!
+//! Guarantees that only a small test and small base cases are copied, and that none of them has an effect.
+//!
 //! ```text
 //! def size(t, α) := ⟨t | case { Leaf ⇒ ⟨0 | α⟩, Node(l, r) ⇒ … size(l, β) … }⟩
 //! … ⟨l | case { Leaf ⇒ ⟨0 | β⟩, Node(_, _) ⇒ size(l, β) }⟩ …

@@ -7,6 +7,11 @@
 //!
 //! From the top, a frame holds the return address, any frame pointer, the registers that a preserving routine
 //! saves, the slots, and a word of the routine's own if it has asked for one.
+//!
+//! ```text
+//! if n == 0 { return x } else { y = call f(n); return add x, y }
+//! if r0 == 0 { return r1 } else { slot0 = r1; r0 = call f(r0); r1 = slot0; return add r1, r0 }
+//! ```
 
 mod check;
 mod instructions;

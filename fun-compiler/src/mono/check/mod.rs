@@ -7,7 +7,8 @@
 //! - A `new` has one clause for each destructor.
 //! - A pattern fits its value's type, and the alternatives of `|` bind the same variables.
 //! - The pattern of a `let`, and the arms of a match that have no guard, cover every value.
-//! - Each export is a top-level definition of its own, under a name of its own, that takes no label and returns no codata.
+//! - Each export is a top-level definition of its own, under a name of its own, that takes no label and
+//!   returns no codata.
 
 mod builtin;
 mod pattern;
