@@ -1,13 +1,14 @@
 //! The front end as a whole: from text or tokens to monomorphic Fun, or to every error found.
 
 mod boundary;
-pub(crate) mod crossing;
+mod crossing;
 mod export;
 mod files;
 mod fingerprint;
 mod input;
 #[doc(hidden)]
 pub mod interface;
+pub(crate) mod reach;
 
 pub use export::{BoundaryType, Export, Parameter, rust_name};
 pub use fingerprint::Fingerprint;
@@ -29,6 +30,7 @@ use crate::specialise::specialise;
 use crate::support::{Deep, IdVec, on_large_stack};
 use boundary::Candidates;
 use files::{Parsed, parse_files};
+use reach::Reach;
 use std::fmt;
 
 /// Finds every error that a program can have. It runs on a large stack of its own.
@@ -115,7 +117,7 @@ fn run_passes(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut reach = crossing::Reach::new(&program, &mut types, &mut errors);
+    let mut reach = Reach::new(&program, &mut types, &mut errors);
     roots.iter().for_each(|&root| reach.export(root));
     reach.declarations();
     let reached = reach.reached;

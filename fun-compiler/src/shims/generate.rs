@@ -2,7 +2,7 @@
 
 use super::build::Build;
 use super::lasting::Lasting;
-use crate::check::crossing;
+use crate::check::reach;
 use crate::interface::{ConstructorShims, Instance, Shims};
 use crate::ir::{Binding, DefId, TypeId, Var};
 use crate::mono::positions::for_each_subterm_mut;
@@ -56,7 +56,7 @@ impl<'a> Generator<'a> {
         }
     }
 
-    pub fn instance(&mut self, number: usize, instance: crossing::Instance, ty: TypeId) -> Instance {
+    pub fn instance(&mut self, number: usize, instance: reach::Instance, ty: TypeId) -> Instance {
         let source = instance.boundary.to_string();
         let name = |role: String| Name { instance: number, role, source: &source };
         let shims = match (self.build.program.types[ty].clone(), instance.members) {

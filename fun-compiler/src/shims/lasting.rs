@@ -3,7 +3,7 @@
 //!
 //! No slice may be among them. What a label keeps alive does not count, as jumping to it later is a trap.
 
-use crate::check::crossing::Held;
+use crate::check::reach::Held;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{DefId, Side, Slot, TypeId, Var};
 use crate::mono::positions::{Position, for_each_subterm};

@@ -13,7 +13,7 @@ mod build;
 mod generate;
 mod lasting;
 
-use crate::check::crossing::Reached;
+use crate::check::reach::Reached;
 use crate::diagnostic::Diagnostic;
 use crate::interface::Interface;
 use crate::ir::TypeId;
