@@ -138,7 +138,9 @@ impl Scanner<'_> {
             for (start, token) in tokens.iter().enumerate() {
                 if let Some(called) = word(token)
                     && let Some(arguments) = macro_arguments(&tokens[start + 1..])
-                    && (self.macros.contains(called) || is_like_a_program(arguments))
+                    && (self.macros.contains(called)
+                        || is_like_a_program(arguments)
+                        || names_a_program(called, arguments))
                 {
                     match Included::parse(arguments) {
                         Some(included) => drop(self.found.included.insert(included)),
@@ -221,6 +223,12 @@ fn is_like_a_program(arguments: &[Token]) -> bool {
         let is_use = word(&pair[0]) == Some("use") && matches!(pair[1].kind, TokenKind::String(_));
         depth == 0 && (is_definition || is_use)
     })
+}
+
+/// Whether a call may be of `include_fun!` under a name that another crate gave it.
+fn names_a_program(called: &str, arguments: &[Token]) -> bool {
+    matches!(Included::parse(arguments), Some(Included::File(path)) if path.ends_with(".fun"))
+        && !matches!(called, "include_str" | "include_bytes")
 }
 
 pub fn word(token: &Token) -> Option<&str> {
