@@ -73,7 +73,7 @@ impl Wrappers<'_> {
             self.program.sites.iter().map(|(_, &site)| format!("{:?}", self.origin.line(site))).collect();
         let items = format!(
             "::__private as runtime;
-             use ::core::{{clone::Clone as _, iter::{{IntoIterator as _, Iterator as _}}}};
+             use ::core::{{clone::Clone as _, convert::From as _, iter::{{IntoIterator as _, Iterator as _}}}};
              pub(super) static SITES: [runtime::Site; {}] = [{}]; {items}",
             sites.len(),
             sites.join(", "),
