@@ -23,6 +23,10 @@ pub type Caller<F> =
     unsafe fn(Handle, <F as FunctionType>::Arguments) -> Result<<F as FunctionType>::Output, Error>;
 
 /// `fn(A, B) -> R`, for up to 16 parameters.
+#[diagnostic::on_unimplemented(
+    message = "a `Function` must be of a type `fn(…) -> R`, with no more parameters than the limit of 16",
+    label = "gather some parameters in a tuple or a `data` type"
+)]
 pub trait FunctionType: 'static {
     /// `(A, B)`
     type Arguments;

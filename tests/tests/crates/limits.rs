@@ -31,6 +31,14 @@ fn a_program_past_a_limit_gets_one_error_that_names_it() {
 }
 
 #[test]
+fn a_function_with_too_many_parameters_names_the_limit() {
+    let (types, ignored) = ("i64,".repeat(17), "_,".repeat(17));
+    let main =
+        format!("fun_runtime::fun! {{ pub def f(): fn({types}) {{ |{ignored}| () }} }} fn main() {{}}");
+    assert_holds(&Fixture::new("parameters", &main).failure("check"), &["parameters than the limit of 16"]);
+}
+
+#[test]
 fn rustc_compiles_wide_and_deep_exports() {
     let constructors: String = (0..1000).map(|i| format!("K{i},")).collect();
     let options = nest("Option[", "i64", "]", 100);
