@@ -13,6 +13,9 @@ use std::ops::Range;
 /// often at the start of a run, and seldom after that.
 const SAMPLES: [(Range<u64>, u64); 2] = [(0..2048, 16), (2048..u64::MAX, 128)];
 
+/// Tiers cost less, and the rarest should show in a short run too: they are taken of all of the first programs.
+const ALL_TIERS: u64 = 128;
+
 const PASSES: &str = "Programs whose assembly depends on the pass";
 
 /// For each topic, how many programs were looked at, and how many of them had each property.
@@ -38,10 +41,14 @@ impl Statistics {
                 [if cause.parse::<i64>().is_ok() { "a result" } else { cause }],
             );
         }
-        if SAMPLES.iter().any(|(part, period)| part.contains(&position) && position.is_multiple_of(*period)) {
-            let (program, mut options) = (&*reference.checked.program, stages::options(target));
-            options.verify = false;
+        let is_sampled =
+            SAMPLES.iter().any(|(part, period)| part.contains(&position) && position.is_multiple_of(*period));
+        let (program, mut options) = (&*reference.checked.program, stages::options(target));
+        options.verify = false;
+        if is_sampled || position < ALL_TIERS {
             self.count("Optimised programs that have", tiers(&pipeline::to_core_s(program, &options)));
+        }
+        if is_sampled {
             let core = pipeline::to_core(program, &options);
             let assembly = |options: &Options| {
                 pipeline::assemble(&pipeline::core_to_axcut(core.clone(), options), options)

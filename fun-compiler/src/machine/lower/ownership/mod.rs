@@ -131,9 +131,11 @@ impl Ownership {
         self.cells.get(&cell).is_some_and(|entry| entry.known != Known::Immediate)
     }
 
-    /// Whether `cell` has one holder, and a reference that goes with it.
+    /// Whether `cell` has one holder, and a reference that goes with it. A borrower could be the cell itself.
     pub fn is_held_alone(&self, cell: VReg) -> bool {
-        self.cells.get(&cell).is_some_and(|entry| entry.hold == Hold::Owned && entry.holders == 1)
+        self.cells.get(&cell).is_some_and(|entry| {
+            entry.hold == Hold::Owned && entry.holders == 1 && entry.borrowers.is_empty()
+        })
     }
 
     pub fn copy(&mut self, cell: VReg) {
