@@ -1,13 +1,14 @@
 //! The table of compile times: from the sample's source to an object file, by Fun and by `ocamlopt`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::Path;
+use std::process::Command;
 use std::time::Instant;
 
 use fun_benches::sample::{self, Language};
 use fun_compiler::{Options, Target};
 
+use crate::command::{self, run};
 use crate::{Result, table};
 
 /// What a filter on the command line is matched against.
@@ -26,7 +27,7 @@ pub fn report(chosen: impl Fn(&str) -> bool, runs: u32, with_ocaml: bool) -> Res
         .map_err(|error| format!("cannot write the sample in {}: {error}", folder.display()))?;
     let mut options = Options::default();
     options.target = Target::from_triple(env!("TARGET")).map_err(|error| error.to_string())?;
-    let command = chosen(UNOPTIMISED).then(build_unoptimised).transpose()?;
+    let command = chosen(UNOPTIMISED).then(|| command::build(false)).transpose()?;
 
     eprintln!("timing the compiler");
     let [mut release, mut assembler] = [None; 2];
@@ -67,28 +68,10 @@ pub fn report(chosen: impl Fn(&str) -> bool, runs: u32, with_ocaml: bool) -> Res
     Ok(table::align(&lines.into_iter().flatten().collect::<Vec<_>>()))
 }
 
-/// Builds the `fun` command in the `dev` profile, where a build script's dependencies are, and returns its path.
-fn build_unoptimised() -> Result<PathBuf> {
-    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().expect("it is inside the target folder");
-    run(Command::new(env!("CARGO"))
-        .args(["build", "--package", "fun-cli", "--target-dir"])
-        .arg(target)
-        .current_dir(env!("CARGO_MANIFEST_DIR")))?;
-    Ok(target.join("debug/fun"))
-}
-
 /// Keeps the shortest time in seconds.
 fn time(best: &mut Option<f64>, work: impl FnOnce() -> Result<()>) -> Result<()> {
     let start = Instant::now();
     work()?;
     *best = Some(start.elapsed().as_secs_f64().min(best.unwrap_or(f64::INFINITY)));
     Ok(())
-}
-
-fn run(command: &mut Command) -> Result<()> {
-    match command.stdout(Stdio::null()).status() {
-        Ok(status) if status.success() => Ok(()),
-        Ok(status) => Err(format!("{command:?} failed: {status}")),
-        Err(error) => Err(format!("cannot run {command:?}: {error}")),
-    }
 }

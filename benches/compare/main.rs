@@ -4,6 +4,7 @@
 mod boundary;
 mod chart;
 mod child;
+mod command;
 mod compile_time;
 mod native;
 mod ocaml;
@@ -29,9 +30,6 @@ fn main() -> ExitCode {
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let outcome = match arguments[..] {
         ["--child", language, name] => run_as_child(language, name),
-        ["--shape", name, size, optimize, checks] => {
-            scale::run_as_child(name, size, optimize == "true", checks == "true")
-        }
         _ if arguments.contains(&"--bench") => compare(&arguments),
         // `cargo test --all-targets` starts this program too, without `--bench`.
         _ => Ok(()),

@@ -1,9 +1,8 @@
 //! Runs the differential tester for as long as it is asked to.
 
-mod allocator;
-
 use clap::Parser;
 use differential::{Campaign, HOST, Platform, Program, Report};
+use fun_cli::allocator::Recycling;
 use fun_compiler::Target;
 use std::error::Error;
 use std::path::PathBuf;
@@ -11,7 +10,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 #[global_allocator]
-static ALLOCATOR: allocator::Recycling = allocator::Recycling;
+static ALLOCATOR: Recycling = Recycling;
 
 /// How many programs there are between two lines of progress.
 const MILESTONE: u64 = 1000;

@@ -14,9 +14,14 @@ mod report;
 mod tests;
 
 use arguments::{Command, CommandLine, Emit, Run, Stage};
+use fun_cli::allocator::Recycling;
 use fun_compiler::Target;
+use fun_compiler::support::on_large_stack;
 use report::Failure;
 use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: Recycling = Recycling;
 
 /// The triple of the machine that the command runs on.
 const HOST: &str = env!("FUN_HOST");
@@ -28,7 +33,8 @@ fn main() -> ExitCode {
         Command::Check { file } => files::check(&file).map(|_| 0),
         Command::Run(arguments) => run(&arguments),
         Command::Emit(arguments) => emit(&arguments).map(|()| 0),
-        Command::Fmt(arguments) => format::command::run(&arguments),
+        // One thread for all the files, so that each finds the memory of the one before.
+        Command::Fmt(arguments) => on_large_stack(|| format::command::run(&arguments)),
     };
     outcome.unwrap_or_else(Failure::report).into()
 }

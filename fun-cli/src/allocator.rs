@@ -1,7 +1,9 @@
-//! The tester's allocator: for each thread, a stack of free blocks of each size.
+//! An allocator for a process that mostly compiles: for each thread, a stack of free blocks of each size.
 //!
 //! The compiler makes and drops small vectors all the time, and the block that was freed last is still in the
-//! cache. Memory is never given back, which suits a process that does the same work over and over.
+//! cache. glibc's merging and splitting scatters a large tree, which doubles the time to compile it. Small blocks
+//! are never given back, not even when their thread ends. Unlike mimalloc, this reserves no addresses, which
+//! the program that `fun run` starts would lack under `ulimit -v`.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -20,6 +22,7 @@ const RUN: usize = 1 << 13;
 // A free block starts with the address of the next.
 thread_local!(static FREE: [Cell<*mut u8>; CLASSES] = const { [const { Cell::new(null_mut()) }; CLASSES] });
 
+/// For `#[global_allocator]`.
 pub struct Recycling;
 
 // SAFETY: a block is aligned, is as large as any layout of its class, and is either in use or on one list.
