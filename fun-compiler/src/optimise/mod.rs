@@ -30,6 +30,14 @@ pub fn optimise(program: &mut Program, options: &Options, verify: impl Fn(&str, 
         run(program);
         verify(pass.map_or("hoist", Pass::name), program);
     }
+    // The simplifier leaves no dead code, and the reuse of cells relies on that: a cell that is kept for a join
+    // point is only let go on the paths that cannot reach it, so there must be a path that can.
+    if !options.runs(Pass::Simplify) {
+        for definition in &mut program.definitions {
+            census::Census::default().add(&definition.parameters, &mut definition.body, &program.tables);
+        }
+        verify("census", program);
+    }
 }
 
 /// A pass, with the name by which it can be skipped.
