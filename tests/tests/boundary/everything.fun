@@ -21,6 +21,16 @@ def search(xs: List[i64], wanted: i64): i64 {
     xs.case { Nil => 0, Cons(x, rest) => if x == wanted { raise Found(to_string(x), rest) } else { x - search(rest, wanted) } }
 }
 
+// The inner cell is shared, and is copied for reuse just when `fork` has been given to the call.
+data Fork { Tip(n: i64), Fork(left: Fork, middle: Fork, right: Fork) }
+def prune(fork: Fork, depth: i64): Fork {
+    fork.case {
+        Fork(_, Fork(_, _, kept), _) if depth > 0 => { let other = prune(fork, depth - 1); Fork(other, kept, other) },
+        _ => fork,
+    }
+}
+def leftmost(fork: Fork): i64 { fork.case { Tip(n) => n, Fork(left, _, _) => leftmost(left) } }
+
 // Jumps back to a stored label until it has been passed `n` times.
 def repeated(n: i64): String {
     let text = ref("");
@@ -47,6 +57,7 @@ pub def mix(
     let long = fold_range(0, 40, "", |text, _| text + "12345678");
     let texts = Cons(names(insert(tree, echoed)), Cons(grid[1][index], Cons(repeated(n), Cons(substring(long, 3, 5), Nil))));
     let shouted = fold(|texts, text| shout(text).case { Some(text) => Cons(text, texts), None => texts }, Nil, texts);
-    let wide = Wide(length(chars(long)), 0.5, caught, force(inner), tree, 'w', Some(n));
+    let pruned = prune(Fork(Tip(n), Fork(Tip(n), Tip(n), Tip(n)), Tip(n)), n);
+    let wide = Wide(length(chars(long)), 0.5, caught, force(inner), tree, 'w', Some(leftmost(pruned)));
     (shouted, array(2, Some(items[n - 1])), wide, |x| x + length(force(outer)))
 }

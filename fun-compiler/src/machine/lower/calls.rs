@@ -254,8 +254,7 @@ impl<'a> Lowering<'a, '_> {
     fn give_inputs(&mut self, callee: Variant, arguments: &[Var]) -> Vec<Var> {
         let (lent, given) = self.inputs(callee, arguments);
         self.settle();
-        given.into_iter().for_each(|var| self.give(var));
-        self.settle();
+        self.give_and_settle(&given);
         lent
     }
 

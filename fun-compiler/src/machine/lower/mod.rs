@@ -327,8 +327,7 @@ impl<'a, 's> Lowering<'a, 's> {
 
     fn give_all(&mut self, vars: &[Var]) -> Vec<VReg> {
         self.settle();
-        vars.iter().for_each(|&var| self.give(var));
-        self.settle();
+        self.give_and_settle(vars);
         vars.iter().map(|&var| self.register(var)).collect()
     }
 

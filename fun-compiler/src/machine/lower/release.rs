@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::ownership::{Dead, Husk, Known, Ownership};
 use crate::abi::{self, cell};
-use crate::ir::Comparison;
+use crate::ir::{Comparison, Var};
 use crate::machine::builder::compare;
 use crate::machine::ir::{Address, Base, BlockId, Change, Instruction, Support, Width};
 use crate::machine::layout::Shape;
@@ -16,15 +16,25 @@ const MOST_INLINE_RELEASES: usize = 3;
 impl Lowering<'_, '_> {
     /// Deals with every dead cell.
     pub(super) fn settle(&mut self) {
-        self.settle_unless(false);
+        self.settle_unless(false, &[]);
+    }
+
+    /// Uses up `vars`, and deals with what dies by that. Returns the references that are now on their way.
+    pub(super) fn give_and_settle(&mut self, vars: &[Var]) -> Vec<VReg> {
+        let cells = vars.iter().filter_map(|&var| self.cell_of(var));
+        let given: Vec<VReg> = cells.filter(|&cell| self.cells.is_counted(cell)).collect();
+        vars.iter().for_each(|&var| self.give(var));
+        self.settle_unless(false, &given);
+        given
     }
 
     /// Like [`Self::settle`], but a cell that only some paths would reuse waits for the path to be chosen.
     pub(super) fn settle_what_is_certain(&mut self) {
-        self.settle_unless(true);
+        self.settle_unless(true, &[]);
     }
 
-    fn settle_unless(&mut self, may_wait: bool) {
+    /// Making a husk can trap, and must then release the references that are `given` but have not arrived.
+    pub(super) fn settle_unless(&mut self, may_wait: bool, given: &[VReg]) {
         loop {
             let ahead = &self.ahead;
             let waits = |cells: &Ownership, known: &Known| matches!(known, Known::Shaped(shape) if may_wait && (ahead.fewest(shape.words)..ahead.room_for(shape)).contains(&cells.count_husks(shape.words, &ahead.joins)));
@@ -39,7 +49,7 @@ impl Lowering<'_, '_> {
                     if self.cells.count_husks(shape.words, &self.ahead.joins)
                         < self.ahead.room_for(&shape) =>
                 {
-                    self.keep_as_husk(&dead, shape)
+                    self.keep_as_husk(&dead, shape, given)
                 }
                 Known::Shaped(shape) if !dead.heirs.is_empty() || shape.counted <= MOST_INLINE_RELEASES => {
                     self.take_apart(&dead, &shape)
@@ -76,7 +86,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A shared cell is copied, so that what follows is the same either way.
-    fn keep_as_husk(&mut self, dead: &Dead, shape: Rc<Shape>) {
+    fn keep_as_husk(&mut self, dead: &Dead, shape: Rc<Shape>, given: &[VReg]) {
         let (shared, (done, [husk])) = (self.empty_if_unique(dead, &shape), self.code.join());
         self.code.jump(done, &[dead.cell]);
 
@@ -86,6 +96,7 @@ impl Lowering<'_, '_> {
         let mut owned = self.cells.clone().owned(&mut self.code);
         owned.retain(|&owned| dead.heirs.iter().all(|heir| heir.cell != owned || heir.offset.is_none()));
         owned.push(dead.cell);
+        owned.extend(given);
         let copy = self.allocate_while_owning(&shape, owned);
         for field in &shape.fields {
             let heir = dead.heirs.iter().find(|heir| heir.offset == Some(field.offset));

@@ -189,12 +189,13 @@ impl<'a> Lowering<'a, '_> {
     fn jump(&mut self, join: DefId, arguments: &[Var]) {
         let Join { block, cells, holds, .. } = self.joins[&join].clone();
         self.settle();
+        let mut owned = Vec::new();
         for (&var, hold) in arguments.iter().zip(holds) {
-            if hold == Hold::Owned { self.give(var) } else { self.drop(var) }
+            if hold == Hold::Owned { owned.push(var) } else { self.drop(var) }
         }
-        self.settle();
+        let given = self.give_and_settle(&owned);
         self.cells.conform_to(&cells, &mut self.code);
-        self.settle();
+        self.settle_unless(false, &given);
         let arguments: Vec<VReg> = arguments.iter().map(|&var| self.register(var)).collect();
         self.code.jump(block, &arguments);
     }
