@@ -185,7 +185,12 @@ impl Generator {
     }
 
     fn infix(&mut self, ty: &Type, operators: &[&str], size: usize) -> String {
-        format!("{} {} {}", self.operand(ty, size, 2), self.pick(operators), self.operand(ty, size, 2))
+        let mut left = self.operand(ty, size, 2);
+        // Where nothing decides a type, as after a jump, an operator takes it for `i64`, and `len` for an array.
+        if *ty == Type::String {
+            left = format!("({{ let text: String = {left}; text }})");
+        }
+        format!("{left} {} {}", self.pick(operators), self.operand(ty, size, 2))
     }
 
     pub(super) fn function(&mut self, names: &[&str], parameters: &[&Type], size: usize) -> String {
