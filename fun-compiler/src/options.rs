@@ -89,6 +89,8 @@ passes! {
     Downward "downward",
     /// Parks values in records only where very many stay alive for long.
     Patience "patience",
+    /// Puts a constructor's one integer in the word that would point to its cell.
+    Pack "pack",
     /// Turns recursion under `+`, `*` or a constructor into a loop.
     Recursion "recursion",
     Borrow "borrow",
@@ -102,4 +104,8 @@ passes! {
     Invariants "invariants",
     /// Steps a loop's counter at the end of the round.
     Sink "sink",
+    /// Adds to memory, and makes a number of a condition, in one instruction where the target can.
+    Combine "combine",
+    /// Copies a small recursive routine into its own calls.
+    Unfold "unfold",
 }

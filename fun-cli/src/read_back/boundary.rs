@@ -9,11 +9,12 @@ use super::Reader;
 use super::conversions::Direction;
 use super::crossing::{Signature, members};
 use super::erased::{Place, Role};
-use super::names::{Local, raw};
+use super::names::Local;
 use super::text::{Term, commas};
 use fun_compiler::core_r::Definition;
 use fun_compiler::interface::DeclarationKind;
 use fun_compiler::ir::{Primitive, TypeId, Var};
+use fun_compiler::syntax::escaped;
 use fun_compiler::{BoundaryType, Parameter};
 
 impl<'a> Reader<'a> {
@@ -141,7 +142,7 @@ impl<'a> Reader<'a> {
     fn outer_parameters(&mut self, parameters: &[Parameter]) -> Vec<String> {
         parameters
             .iter()
-            .map(|Parameter { name, ty, .. }| format!("{}: {}", raw(name), self.outer_type(ty)))
+            .map(|Parameter { name, ty, .. }| format!("{}: {}", escaped(name), self.outer_type(ty)))
             .collect()
     }
 

@@ -3,7 +3,7 @@
 use fun_compiler::Checked;
 use fun_compiler::ir::{DefId, Var};
 use fun_compiler::support::{Map, Set};
-use fun_compiler::syntax::RESERVED;
+use fun_compiler::syntax::{RESERVED, escaped};
 
 /// The names of instances spell out their types, so they are cut.
 const LONGEST_STEM: usize = 40;
@@ -89,7 +89,7 @@ impl Names {
 
     /// The name of something that Rust sees. Fun has no other way to say a built-in name that it hides.
     pub fn outer(&self, name: &str) -> String {
-        if self.hidden.contains(name) { format!("{name}_") } else { raw(name) }
+        if self.hidden.contains(name) { format!("{name}_") } else { escaped(name) }
     }
 
     pub fn hidden(&self) -> Set<String> {
@@ -176,11 +176,6 @@ impl Namespace {
         self.0.insert(stem.to_owned(), number);
         name
     }
-}
-
-/// A name of the source that must stay as it is, even if it is reserved.
-pub fn raw(name: &str) -> String {
-    if RESERVED.contains(&name) { format!("r#{name}") } else { name.to_owned() }
 }
 
 /// A name for a type: `List_i64` for `List[i64]`, and for the optimiser's copy `List[i64]#7`.

@@ -9,10 +9,11 @@
 use super::Reader;
 use super::crossing::Plain;
 use super::erased::{Access, Place, Role};
-use super::names::{Local, capital, raw, without_copy_number};
+use super::names::{Local, capital, without_copy_number};
 use super::text::{Term, commas};
 use fun_compiler::ir::{Binding, Polarity, Side, Signature, Slot, Type, TypeId, Types, Var};
 use fun_compiler::support::Map;
+use fun_compiler::syntax::escaped;
 use fun_compiler::{BoundaryType, mono};
 
 /// A longer type gets an alias.
@@ -234,7 +235,7 @@ impl Reader<'_> {
             let written = written.copied().filter(|fields| fields.len() == slots.len());
             let fields = slots.iter().enumerate().map(|(index, &slot)| {
                 let name =
-                    written.map_or_else(|| format!("x{}", index + 1), |fields| raw(&fields[index].name));
+                    written.map_or_else(|| format!("x{}", index + 1), |fields| escaped(&fields[index].name));
                 format!("{name}: {}", self.slot(Place::Field(ty, position, index), slot))
             });
             let mut fields: Vec<_> = fields.collect();

@@ -1,7 +1,7 @@
 //! Builds a routine, one instruction at a time.
 
 use super::ir::{
-    Address, Base, Binary, Block, BlockId, Call, Callee, Condition, Convention, Instruction, Operand,
+    Address, Base, Binary, Block, BlockId, Call, Callee, Condition, Convention, Instruction, Leave, Operand,
     Routine, Symbol, Terminator, Unary, Width,
 };
 use super::operands::Role;
@@ -34,6 +34,12 @@ impl Builder {
         };
         builder.block();
         builder
+    }
+
+    /// Goes on building `routine`.
+    pub fn resume(routine: Routine, registers: &'static Registers) -> Self {
+        let Routine { blocks, registers: count, argument_area, owns_first_word, lengths, .. } = routine;
+        Self { registers, blocks, current: BlockId(0), count, argument_area, owns_first_word, lengths }
     }
 
     pub fn finish(self, name: String, convention: Convention) -> Routine {
@@ -82,6 +88,12 @@ impl Builder {
 
     pub fn switch_to(&mut self, block: BlockId) {
         self.current = block;
+    }
+
+    /// Goes on in `block`, whose instructions are gone.
+    pub fn start_over(&mut self, block: BlockId) {
+        self.blocks[block].instructions.clear();
+        self.switch_to(block);
     }
 
     pub fn push(&mut self, instruction: Instruction<VReg>) {
@@ -193,7 +205,13 @@ impl Builder {
     }
 
     /// Copies in the body of `routine`, which makes no tail call and knows nothing of its frame, in place of a call.
-    pub fn include(&mut self, routine: &Routine, arguments: &[(VReg, PReg)], results: &[(VReg, PReg)]) {
+    pub fn include(
+        &mut self,
+        routine: &Routine,
+        arguments: &[(VReg, PReg)],
+        results: &[(VReg, PReg)],
+        owned: &[VReg],
+    ) {
         let in_register = |values: &[(VReg, PReg)], wanted: PReg| {
             values.iter().find(|value| value.1 == wanted).expect("builder: the conventions agree").0
         };
@@ -216,7 +234,10 @@ impl Builder {
         for block in routine.blocks.values() {
             let mut terminator = block.terminator.map(rename);
             terminator.targets_mut().into_iter().for_each(|target| target.0 += first_block.0);
-            if let Terminator::Leave { values, .. } = &terminator {
+            if let Terminator::Trap(site) = &mut terminator {
+                site.owned.extend(owned);
+            }
+            if let Terminator::Leave { how: Leave::Return, values } = &terminator {
                 terminator = Terminator::Jump {
                     to: done,
                     arguments: results.iter().map(|result| in_register(values, result.1)).collect(),
@@ -226,7 +247,8 @@ impl Builder {
                 .instructions
                 .iter()
                 .filter(|instruction| !matches!(instruction, Instruction::Parameters(_)));
-            let instructions = instructions.map(|instruction| instruction.map(rename)).collect();
+            let mut instructions: Vec<_> = instructions.map(|instruction| instruction.map(rename)).collect();
+            instructions.iter_mut().filter_map(Instruction::owned_mut).for_each(|list| list.extend(owned));
             let parameters =
                 block.parameters.iter().map(|&parameter| rename(parameter, Role::Output)).collect();
             self.blocks.push(Block { parameters, instructions, terminator, is_cold: block.is_cold });

@@ -89,6 +89,9 @@ fn constant(text: &mut String, id: DataId, data: &Data) {
 }
 
 const MOST_COPIED_STEPS: usize = 3;
+const LINE_BYTES: usize = 64;
+/// Of an instruction.
+const USUAL_BYTES: usize = 5;
 
 struct RoutineWriter<'a> {
     routine: &'a Allocated,
@@ -167,22 +170,16 @@ impl<'a> RoutineWriter<'a> {
         let blocks = &self.routine.blocks;
         let mut order: Vec<BlockId> = blocks.ids().filter(|&id| self.destinations[id] == id).collect();
         order.sort_by_key(|&id| blocks[id].is_cold);
-        let mut is_loop_start: IdVec<BlockId, bool> = blocks.ids().map(|_| false).collect();
-        for &id in order.iter().filter(|&&id| !blocks[id].is_cold) {
-            let targets = self
-                .copied_after(id, None)
-                .map_or(&blocks[id], |copied| &blocks[copied])
-                .terminator
-                .successors();
-            targets
-                .into_iter()
-                .map(|to| self.destinations[to])
-                .filter(|&to| to <= id)
-                .for_each(|to| is_loop_start[to] = true);
+        // For the start of each loop, the position of its last jump back.
+        let mut loop_ends: IdVec<BlockId, Option<usize>> = blocks.ids().map(|_| None).collect();
+        for (position, &id) in order.iter().enumerate().filter(|&(_, &id)| !blocks[id].is_cold) {
+            let targets = blocks[self.copied_after(id, None).unwrap_or(id)].terminator.successors();
+            let starts = targets.into_iter().map(|to| self.destinations[to]).filter(|&to| to <= id);
+            starts.for_each(|start| loop_ends[start] = Some(position));
         }
         for (position, &id) in order.iter().enumerate() {
-            if is_loop_start[id] {
-                out.line(".p2align 4,,10");
+            if let Some(end) = loop_ends[id] {
+                self.align_loop(out, order.get(position..=end).unwrap_or_default());
             }
             out.label(self.label(id));
             let next = order.get(position + 1).copied();
@@ -195,6 +192,15 @@ impl<'a> RoutineWriter<'a> {
                 }
             }
             self.terminator(out, &blocks[copied.unwrap_or(id)].terminator, next);
+        }
+    }
+
+    /// A short loop takes up to twice as long if it lies in two lines of the cache.
+    fn align_loop(&self, out: &mut Writer, blocks: &[BlockId]) {
+        let lengths = blocks.iter().take(LINE_BYTES).map(|&id| self.routine.blocks[id].steps.len() + 2);
+        match USUAL_BYTES * lengths.sum::<usize>() {
+            bytes @ 1..LINE_BYTES => out.line(format_args!(".p2align {},,{bytes}", LINE_BYTES.ilog2())),
+            _ => out.line(".p2align 4,,10"),
         }
     }
 

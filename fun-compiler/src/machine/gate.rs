@@ -110,7 +110,7 @@ pub fn routine(
         };
         // So a small export is one C function.
         if uses == Uses::Nothing && !body.blocks.values().any(makes_tail_call) {
-            return code.include(body, &arguments, &results);
+            return code.include(body, &arguments, &results, &[]);
         }
         let call = Call { callee: Callee::Routine(target), arguments, results, owned: Vec::new() };
         if uses == Uses::Nothing {

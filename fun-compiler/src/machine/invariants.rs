@@ -9,13 +9,10 @@
 
 use super::ir::{Address, Base, Block, BlockId, Instruction, Routine, Symbol, Terminator};
 use super::operands::Role;
-use super::registers::{RegClass, VReg};
+use super::registers::{RegClass, VReg, WORKING_REGISTERS};
 use super::tidy::predecessors;
 use crate::support::{Id, IdSet, IdVec, Set};
 use crate::target::Registers;
-
-/// Left for the values that a loop computes as it goes.
-const WORKING_REGISTERS: usize = 3;
 
 pub fn hoist_invariants(routine: &mut Routine, registers: &Registers) {
     let predecessors = predecessors(&routine.blocks);

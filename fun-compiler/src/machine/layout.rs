@@ -4,10 +4,13 @@
 //! - A type with one symbol of one field is that field, unless that is not counted and Rust holds the type.
 //! - Otherwise the `n`th symbol without fields is the immediate `2n + 1`, and the `n`th with fields is a
 //!   cell with the tag `n`. Counted fields come last, so that the header says all that releasing needs.
+//! - A symbol whose one field is an integer or an enumeration is *packed*: it is an immediate with the field in
+//!   its upper bits, and a cell only if the field does not fit there. Its lower bits number it after the symbols
+//!   without fields.
 
 use super::registers::RegClass;
 use crate::abi::{self, cell};
-use crate::ir::{Side, Slot, Type, TypeId, Types};
+use crate::ir::{Side, Slot, Symbol, Type, TypeId, Types};
 use crate::support::{IdSet, IdVec, Map};
 use std::rc::Rc;
 
@@ -39,6 +42,22 @@ pub enum Form {
     Constant(i64),
     Wrapper,
     Cell(Rc<Shape>),
+    Packed(Packing),
+}
+
+/// The immediate is `field << shift | low`.
+#[derive(Clone, Debug)]
+pub struct Packing {
+    pub shift: u32,
+    pub low: i64,
+    /// Of the cell for a field that does not fit.
+    pub shape: Rc<Shape>,
+}
+
+impl Packing {
+    pub fn immediate(&self, field: i64) -> Option<i64> {
+        (field << self.shift >> self.shift == field).then_some(field << self.shift | self.low)
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -85,12 +104,12 @@ pub struct Layout {
 
 impl Layout {
     /// `types` are those of AxCut. In a `downward` one a consumer may be a label on the stack, which is odd.
-    pub fn of(types: &Types, crossing: &IdSet<TypeId>, downward: &IdSet<TypeId>) -> Self {
+    pub fn of(types: &Types, crossing: &IdSet<TypeId>, downward: &IdSet<TypeId>, packs: bool) -> Self {
         let mut known: IdVec<TypeId, Option<Representation>> = types.all().ids().map(|_| None).collect();
-        downward
-            .iter()
-            .filter(|&ty| wrapped(types, ty).is_some())
-            .for_each(|ty| known[ty] = Some(Representation::Mixed));
+        let packing: IdSet<TypeId> =
+            types.all().ids().filter(|&ty| packs && can_pack(types, ty, crossing)).collect();
+        let labels = downward.iter().filter(|&ty| wrapped(types, ty).is_some());
+        labels.chain(packing.iter()).for_each(|ty| known[ty] = Some(Representation::Mixed));
         let representations =
             types.all().ids().map(|ty| represent(types, ty, crossing, &mut known)).collect();
         let mut layout = Self { representations, forms: IdVec::default() };
@@ -100,6 +119,7 @@ impl Layout {
             .ids()
             .map(|ty| layout.forms_of(types, ty, downward.contains(ty), &mut families))
             .collect();
+        packing.iter().for_each(|ty| pack(types, ty, &mut layout.forms[ty]));
         layout
     }
 
@@ -133,7 +153,7 @@ impl Layout {
         let is_enumeration = !self.representations[ty].is_counted();
         let (mut constants, mut tags) = (0.., 0..=u16::MAX);
         let forms = signature.symbols.iter().map(|symbol| {
-            if symbol.parameters.is_empty() {
+            if is_constant(symbol) {
                 let number = constants.next().unwrap_or(0);
                 return Form::Constant(if is_enumeration { number } else { 2 * number + 1 });
             }
@@ -142,6 +162,42 @@ impl Layout {
             Form::Cell(Rc::new(Shape { family, ..Shape::new(tag, &fields) }))
         });
         forms.collect()
+    }
+}
+
+/// Rust tells `None` from `Some` by whether it is an immediate, so a type like that has none for a field.
+fn can_pack(types: &Types, ty: TypeId, crossing: &IdSet<TypeId>) -> bool {
+    let Type::Declared(signature) = &types[ty] else { return false };
+    match &signature.symbols[..] {
+        [_] => false,
+        [first, second] if crossing.contains(ty) && [first, second].into_iter().any(is_constant) => false,
+        symbols => symbols.iter().any(|symbol| is_packable(types, symbol)),
+    }
+}
+
+fn is_packable(types: &Types, symbol: &Symbol) -> bool {
+    let [Slot { ty, side: Side::Producer }] = symbol.parameters[..] else { return false };
+    match &types[ty] {
+        Type::Int => true,
+        Type::Declared(signature) => signature.symbols.iter().all(is_constant),
+        Type::Float | Type::String | Type::Ref(_) | Type::Array(_) => false,
+    }
+}
+
+fn is_constant(symbol: &Symbol) -> bool {
+    symbol.parameters.is_empty()
+}
+
+fn pack(types: &Types, ty: TypeId, forms: &mut [Form]) {
+    let symbols = &types.signature(ty).symbols;
+    let constants = symbols.iter().filter(|symbol| is_constant(symbol)).count();
+    let packed: Vec<usize> =
+        (0..symbols.len()).filter(|&index| is_packable(types, &symbols[index])).collect();
+    let shift = 1 + (constants + packed.len()).next_power_of_two().trailing_zeros();
+    for (number, index) in (constants as i64..).zip(packed) {
+        if let Form::Cell(shape) = &forms[index] {
+            forms[index] = Form::Packed(Packing { shift, low: 2 * number + 1, shape: shape.clone() });
+        }
     }
 }
 
@@ -172,7 +228,7 @@ fn represent(
         (Type::Int, _) => Representation::Int,
         (Type::Float, _) => Representation::Float,
         (Type::Declared(signature), None) => {
-            let constants = signature.symbols.iter().filter(|symbol| symbol.parameters.is_empty()).count();
+            let constants = signature.symbols.iter().filter(|symbol| is_constant(symbol)).count();
             match constants {
                 _ if constants == signature.symbols.len() && constants <= 256 => Representation::Byte,
                 _ if constants == signature.symbols.len() => Representation::Int,

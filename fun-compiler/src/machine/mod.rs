@@ -4,6 +4,7 @@ mod allocate;
 mod bounds;
 mod builder;
 mod check;
+mod combine;
 mod emit;
 mod frame_table;
 mod gate;
@@ -19,6 +20,7 @@ mod sink;
 mod stack;
 mod support;
 mod tidy;
+mod unfold;
 mod writer;
 
 pub use gate::Gate;
@@ -30,7 +32,7 @@ use crate::axcut;
 use crate::ir::TypeId;
 use crate::options::{Options, Pass};
 use crate::support::IdVec;
-use crate::target::Registers;
+use crate::target::Isa;
 
 struct Module {
     routines: IdVec<RoutineId, Routine>,
@@ -39,25 +41,31 @@ struct Module {
     entries: Vec<(RoutineId, Vec<TypeId>)>,
 }
 
-type Item = (Pass, fn(&mut Routine, &Registers));
+type Item = (Pass, fn(RoutineId, &mut Routine, &dyn Isa));
 
 /// Each takes and leaves a tidy routine. Checks go first, since they keep code from being moved.
 const PASSES: &[Item] = &[
-    (Pass::Bounds, |routine, _| bounds::remove_implied_checks(routine)),
-    (Pass::Select, |routine, _| select::use_conditional_moves(routine)),
-    (Pass::Invariants, invariants::hoist_invariants),
-    (Pass::Sink, |routine, _| sink::sink_steps(routine)),
+    (Pass::Bounds, |_, routine, _| bounds::remove_implied_checks(routine)),
+    (Pass::Select, |_, routine, _| select::use_conditional_moves(routine)),
+    (Pass::Invariants, |_, routine, isa| invariants::hoist_invariants(routine, isa.registers())),
+    (Pass::Sink, |_, routine, _| sink::sink_steps(routine)),
+    (Pass::Combine, |_, routine, isa| {
+        if isa.combines() {
+            combine::combine(routine)
+        }
+    }),
+    (Pass::Unfold, |id, routine, isa| unfold::unfold(id, routine, isa.registers())),
 ];
 
 /// Position-independent GNU assembly for `program`.
 pub fn assemble(program: &axcut::Program, options: &Options) -> String {
     let isa = options.isa();
     let Module { mut routines, data, entries } = lower::lower(program, options);
-    for routine in routines.values_mut() {
+    for (id, routine) in routines.ids().zip(routines.values_mut()) {
         tidy::tidy(routine);
         verify("lower", routine, options);
         for &(pass, run) in PASSES.iter().filter(|(pass, _)| options.runs(*pass)) {
-            run(routine, isa.registers());
+            run(id, routine, isa);
             verify(pass.name(), routine, options);
         }
     }

@@ -1,6 +1,6 @@
 //! The one walk over the registers of an instruction: inputs in order, then outputs, then owned values.
 
-use super::ir::{Address, Base, Call, Change, Condition, Instruction, Operand, Site, Terminator};
+use super::ir::{Address, Base, Call, Callee, Change, Condition, Instruction, Operand, Site, Terminator};
 use super::registers::PReg;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,10 @@ impl<R: Copy> Instruction<R> {
             I::Store { value, address, width } => {
                 I::Store { value: value.map(f), address: address.map(f), width }
             }
+            I::AddTo { value, address, width } => {
+                I::AddTo { value: value.map(f), address: address.map(f), width }
+            }
+            I::Flag { condition, to } => I::Flag { condition: condition.map(f), to: f(to, Output) },
             I::Count { change, cell, is_boxed } => I::Count { change, cell: f(cell, Input), is_boxed },
             I::Allocate { to, words, ref site } => {
                 I::Allocate { to: f(to, Output), words, site: site.map(f) }
@@ -63,6 +67,17 @@ impl<R: Copy> Instruction<R> {
             I::CallPreserving { routine, argument } => {
                 I::CallPreserving { routine, argument: f(argument, Input) }
             }
+        }
+    }
+
+    /// What a trap here, or unwinding through here, releases.
+    pub fn owned_mut(&mut self) -> Option<&mut Vec<R>> {
+        match self {
+            Self::Allocate { site, .. } | Self::CheckStack { site, .. } | Self::TrapIf { site, .. } => {
+                Some(&mut site.owned)
+            }
+            Self::Call(call) if !matches!(call.callee, Callee::Helper(_)) => Some(&mut call.owned),
+            _ => None,
         }
     }
 
@@ -87,10 +102,12 @@ impl<R: Copy> Instruction<R> {
             | I::Float { .. }
             | I::Unary { .. }
             | I::Select { .. }
+            | I::Flag { .. }
             | I::Load { .. } => true,
             I::Parameters(_)
             | I::ScratchParameter(_)
             | I::Store { .. }
+            | I::AddTo { .. }
             | I::Count { .. }
             | I::Allocate { .. }
             | I::CheckStack { .. }

@@ -2,6 +2,9 @@
 
 use crate::support::Id;
 
+/// Left free at the start of a loop, for the values that it computes as it goes.
+pub const WORKING_REGISTERS: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RegClass {
     Int,

@@ -160,9 +160,9 @@ fn summarise(routine: &Routine) -> Summary {
     for block in routine.blocks.values() {
         for instruction in &block.instructions {
             match instruction {
-                Instruction::Load { address, .. } | Instruction::Store { address, .. } => {
-                    summary.access(address)
-                }
+                Instruction::Load { address, .. }
+                | Instruction::Store { address, .. }
+                | Instruction::AddTo { address, .. } => summary.access(address),
                 Instruction::Count { change: Change::Release, .. } => summary.raise(Uses::Runtime),
                 Instruction::Count { .. } | Instruction::TrapIf { .. } => summary.raise(Uses::Context),
                 Instruction::Allocate { .. } | Instruction::CallPreserving { .. } => {
@@ -179,6 +179,7 @@ fn summarise(routine: &Routine) -> Summary {
                 | Instruction::Divide { .. }
                 | Instruction::Float { .. }
                 | Instruction::Select { .. }
+                | Instruction::Flag { .. }
                 | Instruction::Unary { .. } => {}
             }
         }

@@ -11,7 +11,7 @@
 //! ```
 
 use super::copy::size;
-use super::program::callees;
+use super::program::{callees, positions};
 use crate::core_r::{Definition, End, Program, Statement, Step};
 use crate::ir::{DefId, Side, Tables, Var};
 use crate::support::{Graph, Map, Set, strongly_connected_components};
@@ -70,8 +70,7 @@ struct Flow {
 
 impl Flow {
     fn of(program: &Program) -> Self {
-        let definitions = &program.definitions;
-        let positions: Map<DefId, usize> = definitions.iter().map(|item| item.id).zip(0..).collect();
+        let (definitions, positions) = (&program.definitions, positions(program));
         let mut flow = Self {
             calls: vec![Vec::new(); definitions.len()],
             results: definitions.iter().map(|item| item.parameters.last().copied()).collect(),

@@ -65,7 +65,7 @@ pub fn callees(program: &Program) -> Vec<Vec<usize>> {
     program.definitions.iter().map(|definition| survey(definition, &positions).0).collect()
 }
 
-fn positions(program: &Program) -> Map<DefId, usize> {
+pub fn positions(program: &Program) -> Map<DefId, usize> {
     program.definitions.iter().enumerate().map(|(index, definition)| (definition.id, index)).collect()
 }
 

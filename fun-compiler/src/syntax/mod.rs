@@ -35,3 +35,8 @@ pub fn syntax_errors(text: &str) -> Vec<crate::Diagnostic> {
         Err(errors) => errors,
     })
 }
+
+/// How a name that must stay as it is, such as a field's, is written.
+pub fn escaped(name: &str) -> String {
+    if RESERVED.contains(&name) { format!("r#{name}") } else { name.to_owned() }
+}

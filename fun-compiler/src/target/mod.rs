@@ -137,6 +137,9 @@ pub(crate) trait Isa {
     /// What an instruction that is neither a call nor an allocation demands of its operands.
     fn constraints(&self, instruction: &Instruction<VReg>) -> Constraints;
 
+    /// Whether it has [`Instruction::Flag`] and [`Instruction::AddTo`].
+    fn combines(&self) -> bool;
+
     /// The size of a frame with `words` words below its return address. It may be 0 only if there are
     /// none and the routine `calls` nothing. If it does, the return address must be stored in the top word.
     fn frame_bytes(&self, words: usize, calls: bool) -> i32;

@@ -71,6 +71,19 @@ fn data_is_built_viewed_and_passed() {
 }
 
 #[test]
+fn a_lone_integer_of_any_size_crosses() {
+    leak_free(|| {
+        for n in (56..64).flat_map(|bit| [1_i64 << bit, (1_i64 << bit).wrapping_neg()]).flat_map(|n| [n, !n])
+        {
+            let number = same(Expr::Num(n));
+            assert_eq!((number.view(), eval(number.clone())), (ExprView::Num(n), n));
+            assert_eq!(number, Expr::Num(n));
+            assert_ne!(number, Expr::Num(n ^ i64::MIN));
+        }
+    });
+}
+
+#[test]
 fn cloning_and_passing_copy_nothing() {
     leak_free(|| {
         let sum = Expr::Add(Expr::Num(1), Expr::Num(2));

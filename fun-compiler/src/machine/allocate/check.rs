@@ -96,7 +96,8 @@ impl Path<'_> {
         let (mut values, mut places) = (Vec::new(), Vec::new());
         original.map(&mut |value, role| values.push((value, role)));
         placed.map(&mut |place, _| places.push(place));
-        if super::commutes(original) && !self.holds(places[0], values[0].0) {
+        let commutes = matches!(original, Instruction::Binary { operation, .. } if operation.commutes() && values.len() == 3);
+        if commutes && !self.holds(places[0], values[0].0) {
             values.swap(0, 1);
         }
         let callee = if let Instruction::Call(call) = original { Some(call.callee) } else { None };

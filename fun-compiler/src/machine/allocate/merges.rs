@@ -4,11 +4,8 @@ use super::Allocator;
 use super::places::Places;
 use super::survey::Loop;
 use crate::machine::ir::{BlockId, Location, Terminator};
-use crate::machine::registers::{PReg, PRegSet, RegClass, VReg};
+use crate::machine::registers::{PReg, PRegSet, RegClass, VReg, WORKING_REGISTERS};
 use crate::support::Map;
-
-/// Left free at the start of a loop, for the values that it computes as it goes.
-const WORKING_REGISTERS: usize = 3;
 
 impl<'a> Allocator<'a> {
     /// Sets the places at the start of the current block, from those at the end of the jumps that precede it.
@@ -25,7 +22,7 @@ impl<'a> Allocator<'a> {
             .expect("allocate: a block is reached");
         self.places = first.clone();
         self.places.retain(|value| facts.live_in.contains(value));
-        self.place_parameters(first, self.arguments(*from), &hot);
+        self.place_parameters(first, self.jump(*from).1, &hot);
 
         let passed = |path: &(BlockId, Places), value: VReg| self.passed_as(value, path.0);
         let (mut unsaved, mut saved) = (Vec::new(), Vec::new());
@@ -59,7 +56,7 @@ impl<'a> Allocator<'a> {
         for (index, (&parameter, &argument)) in parameters.iter().zip(arguments).enumerate() {
             let mut votes = [0; PReg::COUNT];
             let offered =
-                paths.iter().filter_map(|(from, places)| places.register(self.arguments(*from)[index]));
+                paths.iter().filter_map(|(from, places)| places.register(self.jump(*from).1[index]));
             let free = offered.filter(|&register| self.places.holder(register).is_none());
             let commonest = free.rev().max_by_key(|register| {
                 votes[register.index()] += 1;
@@ -135,11 +132,9 @@ impl<'a> Allocator<'a> {
     /// Ends the jump `from`, whose places are the current ones, with the copies that lead to `expected`.
     pub(super) fn conform(&mut self, from: BlockId, expected: &Places) {
         let mut copies = Vec::new();
-        let Terminator::Jump { to, arguments } = &self.routine.blocks[from].terminator else {
-            unreachable!("allocate: no edge is critical")
-        };
+        let (to, arguments) = self.jump(from);
         let passed: Map<VReg, VReg> =
-            self.routine.blocks[*to].parameters.iter().copied().zip(arguments.iter().copied()).collect();
+            self.routine.blocks[to].parameters.iter().copied().zip(arguments.iter().copied()).collect();
         let source = |value: VReg| passed.get(&value).copied().unwrap_or(value);
         for (value, register) in expected.in_registers() {
             copies.push((Location::Register(register), self.location(source(value))));
@@ -195,9 +190,10 @@ impl<'a> Allocator<'a> {
         }
     }
 
-    fn arguments(&self, from: BlockId) -> &'a [VReg] {
+    /// The target and the arguments of the jump that ends `from`.
+    fn jump(&self, from: BlockId) -> (BlockId, &'a [VReg]) {
         match &self.routine.blocks[from].terminator {
-            Terminator::Jump { arguments, .. } => arguments,
+            Terminator::Jump { to, arguments } => (*to, arguments),
             _ => unreachable!("allocate: no edge is critical"),
         }
     }
@@ -206,6 +202,6 @@ impl<'a> Allocator<'a> {
     fn passed_as(&self, value: VReg, from: BlockId) -> VReg {
         let position =
             self.routine.blocks[self.block].parameters.iter().position(|&parameter| parameter == value);
-        position.map_or(value, |position| self.arguments(from)[position])
+        position.map_or(value, |position| self.jump(from).1[position])
     }
 }

@@ -22,7 +22,7 @@ mod survey;
 use self::places::Places;
 use self::survey::Survey;
 use super::frame_table::label_offset;
-use super::ir::{Binary, BlockId, Convention, Instruction, Location, Operand, Routine, Terminator};
+use super::ir::{BlockId, Convention, Instruction, Location, Operand, Routine, Terminator};
 use super::registers::{Constraints, PReg, PRegSet, VReg};
 use crate::abi::WORD;
 use crate::options::Options;
@@ -196,7 +196,7 @@ impl Allocator<'_> {
         else {
             return None;
         };
-        (commutes(instruction) && self.dies(right) && !self.dies(left)).then(|| Instruction::Binary {
+        (operation.commutes() && self.dies(right) && !self.dies(left)).then(|| Instruction::Binary {
             operation,
             to,
             left: right,
@@ -231,14 +231,6 @@ impl Allocator<'_> {
     fn slot_location(&self, slot: usize) -> Location {
         Location::Slot((usize::from(self.routine.owns_first_word) + slot) as i32 * WORD)
     }
-}
-
-fn commutes(instruction: &Instruction<VReg>) -> bool {
-    use Binary::{And, Multiply, Or, Xor};
-    matches!(
-        instruction,
-        Instruction::Binary { operation: Multiply | And | Or | Xor, right: Operand::Register(_), .. }
-    )
 }
 
 fn reserved_by(constraints: &Constraints) -> PRegSet {

@@ -51,6 +51,11 @@ pub enum Instruction<R> {
         then: R,
         otherwise: R,
     },
+    /// 1 if the condition on integers holds, and otherwise 0. Only for a target that [combines](super::super::combine).
+    Flag {
+        condition: Condition<R>,
+        to: R,
+    },
     /// The register's class says whether a word is a float.
     Load {
         to: R,
@@ -58,6 +63,12 @@ pub enum Instruction<R> {
         width: Width,
     },
     Store {
+        value: Operand<R>,
+        address: Address<R>,
+        width: Width,
+    },
+    /// Adds to an integer in memory. Only for a target that [combines](super::super::combine).
+    AddTo {
         value: Operand<R>,
         address: Address<R>,
         width: Width,
@@ -213,6 +224,12 @@ pub enum Unary {
     /// From the bits of an `f32` in the low half of an integer register, and back, rounding to nearest.
     FloatFromSingle,
     FloatToSingle,
+}
+
+impl Binary {
+    pub fn commutes(self) -> bool {
+        matches!(self, Self::Add | Self::Multiply | Self::And | Self::Or | Self::Xor)
+    }
 }
 
 impl<R> Terminator<R> {

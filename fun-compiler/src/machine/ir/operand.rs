@@ -29,14 +29,14 @@ pub enum Width {
 }
 
 /// `base + (index << shift) + offset`, with a shift of at most 3. A symbol has no index.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Address<R> {
     pub base: Base<R>,
     pub index: Option<(R, u8)>,
     pub offset: i32,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Base<R> {
     Register(R),
     Context,

@@ -9,9 +9,7 @@ use crate::machine::registers::{RegClass, VReg};
 
 impl Lowering<'_, '_> {
     pub(super) fn arithmetic(&mut self, operation: Binary, mut left: Var, mut right: Var) -> VReg {
-        let commutes =
-            matches!(operation, Binary::Add | Binary::Multiply | Binary::And | Binary::Or | Binary::Xor);
-        if commutes && matches!(self.value(left), Value::Int(_)) {
+        if operation.commutes() && matches!(self.value(left), Value::Int(_)) {
             std::mem::swap(&mut left, &mut right);
         }
         if operation == Binary::Subtract && self.value(left) == Value::Int(0) {

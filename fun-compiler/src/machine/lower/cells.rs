@@ -18,6 +18,7 @@ impl<'a> Lowering<'a, '_> {
         let value = match self.shared.layout.forms(ty)[symbol].clone() {
             Form::Constant(value) => Value::Int(value),
             Form::Wrapper => self.value(arguments[0]),
+            Form::Packed(packing) => self.pack(&packing, arguments[0]),
             Form::Cell(shape) => {
                 match arguments.iter().map(|&var| constant_word(self.value(var))).collect() {
                     Some(words) => {
@@ -177,7 +178,7 @@ impl<'a> Lowering<'a, '_> {
         Value::Register(cell)
     }
 
-    fn static_cell(&mut self, shape: &Shape, fields: Vec<Word>) -> DataId {
+    pub(super) fn static_cell(&mut self, shape: &Shape, fields: Vec<Word>) -> DataId {
         let mut words = vec![Word::Bits(cell::header(cell::STATIC_COUNT, shape.tag, 0, 0)); shape.words];
         for (field, word) in shape.fields.iter().zip(fields) {
             words[(field.offset / abi::WORD) as usize] = word;

@@ -15,6 +15,7 @@ mod cells;
 mod containers;
 mod facts;
 mod ownership;
+mod packed;
 mod primitives;
 mod release;
 mod returns;
@@ -46,8 +47,8 @@ use std::rc::Rc;
 pub fn lower(axcut::Program(program): &axcut::Program, options: &Options) -> Module {
     let registers = options.isa().registers();
     let mut routines: IdVec<RoutineId, Routine> = support::routines(registers, options.frame_pointers).into();
-    let layout =
-        Layout::of(&program.tables.types, &boundary::types_that_cross(program), &program.places.downward);
+    let (crossing, downward) = (boundary::types_that_cross(program), &program.places.downward);
+    let layout = Layout::of(&program.tables.types, &crossing, downward, options.runs(Pass::Pack));
     let mut shared = Shared {
         program,
         options,

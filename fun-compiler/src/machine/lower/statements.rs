@@ -187,7 +187,8 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn jump(&mut self, join: DefId, arguments: &[Var]) {
-        let Join { block, cells, holds, .. } = self.joins[&join].clone();
+        let Join { block, cells, holds, .. } = &self.joins[&join];
+        let (block, cells, holds) = (*block, cells.clone(), holds.clone());
         self.settle();
         let mut owned = Vec::new();
         for (&var, hold) in arguments.iter().zip(holds) {

@@ -9,7 +9,7 @@ use super::ir::{Convention, Routine, Support};
 use crate::target::Registers;
 
 /// Releasing a cell is frequent, and fits in this many registers.
-const RELEASE_REGISTERS: usize = 5;
+const RELEASE_REGISTERS: usize = 6;
 
 /// In the order of [`Support::ALL`].
 pub fn routines(registers: &'static Registers, frame_pointers: bool) -> Vec<Routine> {

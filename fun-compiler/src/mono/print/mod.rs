@@ -11,6 +11,7 @@ use super::{Argument, Arm, Builtin, Definition, Literal, Pattern, Program, Term,
 use crate::ir::print::{Text, Write};
 use crate::ir::{Binding, TypeId, Var};
 use crate::support::Set;
+use crate::syntax::escaped;
 use names::Names;
 use operators::{Notation, Precedence};
 
@@ -81,7 +82,7 @@ impl Printer<'_> {
 
     fn member(&mut self, ty: TypeId, index: usize, fields: &[Binding]) {
         self.apply(self.names.member(ty, index), fields, |out, field| {
-            out.write(format!("{}: {}", names::escaped(&field.name), out.names.slot(field.slot)));
+            out.write(format!("{}: {}", escaped(&field.name), out.names.slot(field.slot)));
         });
     }
 

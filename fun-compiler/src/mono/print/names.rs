@@ -5,8 +5,8 @@ use crate::ir::{DefId, Side, Slot, TypeId, Var};
 use crate::mono::positions::for_each_subterm;
 use crate::mono::{Program, TermKind, Type};
 use crate::support::{Map, Set};
-use crate::syntax::RESERVED;
 use crate::syntax::ast::is_capitalised;
+use crate::syntax::{RESERVED, escaped};
 
 /// The names of instances spell out their types, so they are cut after this many characters.
 const LONGEST_STEM: usize = 48;
@@ -151,9 +151,4 @@ fn stem(name: &str) -> String {
 fn small(name: &str) -> String {
     let stem = stem(name);
     if is_capitalised(&stem) { format!("const_{stem}") } else { stem }
-}
-
-/// How a name that must stay as it is, such as a field's, is written.
-pub fn escaped(name: &str) -> String {
-    if RESERVED.contains(&name) { format!("r#{name}") } else { name.to_owned() }
 }

@@ -62,6 +62,9 @@ pub fn instruction<M: Risc>(isa: &M, out: &mut Writer, instruction: &Instruction
             isa.branch(out, condition, &trap);
         }
         Instruction::CallPreserving { routine, argument } => call_preserving(isa, out, routine, argument),
+        Instruction::Flag { .. } | Instruction::AddTo { .. } => {
+            unreachable!("emit: this target does not combine")
+        }
         Instruction::Call(_) => unreachable!("emit: calls are written by `Isa::call`"),
     }
 }

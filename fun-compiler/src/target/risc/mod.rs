@@ -162,6 +162,10 @@ impl<M: Risc> Isa for M {
         Constraints::default()
     }
 
+    fn combines(&self) -> bool {
+        false
+    }
+
     fn frame_bytes(&self, words: usize, calls: bool) -> i32 {
         if words == 0 && !calls { 0 } else { aligned(words + 1) }
     }

@@ -47,7 +47,12 @@ pub fn instruction(isa: &X86_64, out: &mut Writer, instruction: &Instruction<Loc
             };
             out.line(format!("{mnemonic} {}, {}", memory(out, address), Part(to, part)));
         }
-        Instruction::Store { value, address, width } => store(out, value, address, width),
+        Instruction::Flag { condition, to } => {
+            let (suffix, byte) = (test(out, condition), Part(to, Width::U8));
+            out.line(format_args!("set{suffix} {byte}\n\tmovzbl {byte}, {}", Part(to, Width::I32)));
+        }
+        Instruction::Store { value, address, width } => to_memory(out, "mov", value, address, width),
+        Instruction::AddTo { value, address, width } => to_memory(out, "add", value, address, width),
         Instruction::Count { change, cell, is_boxed } => count(out, change, cell, is_boxed),
         Instruction::Allocate { to, words, ref site } => {
             let (list, done) = (abi::free_list(words), out.fresh_label());
@@ -266,7 +271,13 @@ fn unary(out: &mut Writer, operation: Unary, to: Word, from: Word) {
     }
 }
 
-fn store(out: &mut Writer, value: Operand<Location>, address: Address<Location>, width: Width) {
+fn to_memory(
+    out: &mut Writer,
+    mnemonic: &str,
+    value: Operand<Location>,
+    address: Address<Location>,
+    width: Width,
+) {
     let suffix = match (value, width) {
         (Operand::Register(register), _) if is_float(register) => "sd",
         (_, Width::U8) => "b",
@@ -279,7 +290,7 @@ fn store(out: &mut Writer, value: Operand<Location>, address: Address<Location>,
     } else {
         source(out, value)
     };
-    out.line(format!("mov{suffix} {value}, {}", memory(out, address)));
+    out.line(format!("{mnemonic}{suffix} {value}, {}", memory(out, address)));
 }
 
 fn count(out: &mut Writer, change: Change, cell: Location, is_boxed: bool) {

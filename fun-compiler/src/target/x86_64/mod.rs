@@ -98,6 +98,10 @@ impl Isa for X86_64 {
         }
     }
 
+    fn combines(&self) -> bool {
+        true
+    }
+
     /// The stack is only aligned for calls of C.
     fn frame_bytes(&self, words: usize, _: bool) -> i32 {
         WORD * (words as i32 + 1)

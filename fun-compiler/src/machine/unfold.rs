@@ -1,0 +1,74 @@
+//! Copies a small recursive routine into its own calls. Each round halves the calls, returns and stack checks.
+//!
+//! Assumes a tidy routine, and keeps it so. A trap or a call in the copy also lists what the replaced call owned.
+//!
+//! ```text
+//! f(n): … y = call f(n - 1); …
+//! f(n): … { … z = call f(n - 2); …; y = … }; …
+//! ```
+
+use super::builder::Builder;
+use super::ir::{Address, Base, Call, Callee, Instruction, Leave, Routine, RoutineId, Terminator};
+use super::registers::VReg;
+use crate::target::Registers;
+
+/// How many instructions and blocks one round may add.
+const MOST_ADDED: usize = 120;
+const ROUNDS: usize = 2;
+
+pub fn unfold(id: RoutineId, routine: &mut Routine, registers: &'static Registers) {
+    (0..ROUNDS).for_each(|_| unfold_once(id, routine, registers));
+}
+
+fn unfold_once(id: RoutineId, routine: &mut Routine, registers: &'static Registers) {
+    let instructions = || routine.blocks.values().flat_map(|block| &block.instructions);
+    let calls: Vec<&Call<VReg>> = instructions().filter_map(|instruction| call_of(id, instruction)).collect();
+    let added = calls.len() * (instructions().count() + routine.blocks.len());
+    if added == 0 || added > MOST_ADDED || !calls.iter().all(|call| can_replace(call, routine)) {
+        return;
+    }
+    let mut code = Builder::resume(routine.clone(), registers);
+    for (block, contents) in routine.blocks.iter() {
+        code.start_over(block);
+        for instruction in &contents.instructions {
+            match call_of(id, instruction) {
+                Some(call) => code.include(routine, &call.arguments, &call.results, &call.owned),
+                None if matches!(instruction, Instruction::CheckStack { before, .. } if *before == Some(id)) =>
+                    {}
+                None => code.push(instruction.clone()),
+            }
+        }
+        code.end(contents.terminator.clone());
+    }
+    *routine = code.finish(routine.name.clone(), routine.convention);
+    super::tidy::tidy(routine);
+}
+
+fn call_of(id: RoutineId, instruction: &Instruction<VReg>) -> Option<&Call<VReg>> {
+    if let Instruction::Call(call) = instruction { Some(call) } else { None }
+        .filter(|call| call.callee == Callee::Routine(id))
+}
+
+/// The copy has no frame of its own: it cannot name a label in one, or leave one other than by returning.
+/// It can unwind from its caller's frame on, if there is nothing in between to release.
+fn can_replace(call: &Call<VReg>, routine: &Routine) -> bool {
+    let needs_frame = |instruction: &Instruction<VReg>| match *instruction {
+        Instruction::Address { address: Address { base: Base::CallerFrame, offset, .. }, .. } => {
+            offset != 0 || !call.owned.is_empty()
+        }
+        Instruction::Address { address, .. } => matches!(address.base, Base::Frame),
+        _ => false,
+    };
+    let ends_well = |terminator: &Terminator<VReg>| match terminator {
+        Terminator::Leave { how: Leave::Return, values } => {
+            call.results.iter().all(|result| values.iter().any(|value| value.1 == result.1))
+        }
+        Terminator::Leave { how: Leave::TailCall(_), .. } | Terminator::Call { .. } => false,
+        _ => true,
+    };
+    !routine.owns_first_word
+        && routine
+            .blocks
+            .values()
+            .all(|block| ends_well(&block.terminator) && !block.instructions.iter().any(needs_frame))
+}
