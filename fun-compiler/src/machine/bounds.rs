@@ -48,13 +48,11 @@ pub fn remove_implied_checks(routine: &mut Routine) {
 }
 
 fn less_on_edge(from: &Block<VReg>, to: BlockId) -> Option<(VReg, VReg)> {
-    let Terminator::Branch { condition, then, otherwise } = from.terminator else { return None };
-    let condition = if to == then { condition } else { condition.negated() };
+    let condition = from.terminator.condition_toward(to)?;
     let Condition::Signed { comparison, left, right: Operand::Register(right) } = condition else {
         return None;
     };
     match comparison {
-        _ if then == otherwise => None,
         Comparison::Less => Some((left, right)),
         Comparison::Greater => Some((right, left)),
         _ => None,

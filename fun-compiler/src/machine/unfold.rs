@@ -8,8 +8,9 @@
 //! ```
 
 use super::builder::Builder;
-use super::ir::{Address, Base, Call, Callee, Instruction, Leave, Routine, RoutineId, Terminator};
+use super::ir::{Address, Base, BlockId, Call, Callee, Instruction, Leave, Routine, RoutineId, Terminator};
 use super::registers::VReg;
+use super::tidy::{predecessors, tidy};
 use crate::target::Registers;
 
 /// How many instructions and blocks one round may add.
@@ -41,7 +42,29 @@ fn unfold_once(id: RoutineId, routine: &mut Routine, registers: &'static Registe
         code.end(contents.terminator.clone());
     }
     *routine = code.finish(routine.name.clone(), routine.convention);
-    super::tidy::tidy(routine);
+    tidy(routine);
+    skip_repeated_tests(routine);
+    tidy(routine);
+}
+
+/// A caller that has tested for the base case is followed by a copy that tests again.
+fn skip_repeated_tests(routine: &mut Routine) {
+    let predecessors = predecessors(&routine.blocks);
+    for id in routine.blocks.ids() {
+        let Terminator::Branch { condition, then, otherwise } = routine.blocks[id].terminator else {
+            continue;
+        };
+        let only_way_in = |&(to, _): &(BlockId, BlockId)| match predecessors[to][..] {
+            [from] => Some((from, to)),
+            _ => None,
+        };
+        let edges = std::iter::successors(only_way_in(&(id, id)), only_way_in);
+        let mut known = edges.filter_map(|(from, to)| routine.blocks[from].terminator.condition_toward(to));
+        if let Some(known) = known.find(|&known| known == condition || known == condition.negated()) {
+            let to = if known == condition { then } else { otherwise };
+            routine.blocks[id].terminator = Terminator::Jump { to, arguments: Vec::new() };
+        }
+    }
 }
 
 fn call_of(id: RoutineId, instruction: &Instruction<VReg>) -> Option<&Call<VReg>> {

@@ -248,6 +248,15 @@ impl<R> Terminator<R> {
         }
     }
 
+    /// What holds if this is a branch that has gone to `to`.
+    pub fn condition_toward(&self, to: BlockId) -> Option<Condition<R>>
+    where
+        R: Copy,
+    {
+        let &Self::Branch { condition, then, otherwise } = self else { return None };
+        (then != otherwise).then(|| if to == then { condition } else { condition.negated() })
+    }
+
     pub fn targets_mut(&mut self) -> Vec<&mut BlockId> {
         match self {
             Self::Jump { to, .. } => vec![to],

@@ -58,7 +58,7 @@ pub enum Symbol {
     FrameCache,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Condition<R> {
     Signed {
         comparison: Comparison,
