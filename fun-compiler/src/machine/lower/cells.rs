@@ -52,9 +52,9 @@ impl<'a> Lowering<'a, '_> {
                     .collect();
                 (cell, husk.shape.clone(), in_place)
             });
-        let Some((cell, old, in_place)) =
-            candidates.max_by_key(|(_, _, in_place)| in_place.iter().filter(|&&stays| stays).count())
-        else {
+        let Some((cell, old, in_place)) = candidates.max_by_key(|(_, old, in_place)| {
+            in_place.iter().filter(|&&stays| stays).count() + usize::from(*old == shape)
+        }) else {
             let cell = self.allocate(&shape);
             self.fill(cell, &shape.fields, arguments);
             return self.hold_new(cell, shape);

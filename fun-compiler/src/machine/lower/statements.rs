@@ -178,6 +178,7 @@ impl<'a> Lowering<'a, '_> {
                 self.cell_of(var).map_or(Hold::Outside, |by| Hold::Lent { by, offset: None })
             }
             Some(&Anchor::Input(input)) => self.hold_of(input),
+            Some(Anchor::Static) => Hold::Outside,
             None => Hold::Owned,
         }
     }

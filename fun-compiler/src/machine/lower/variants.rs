@@ -4,7 +4,7 @@
 //! free nor reuse it. One that dies is given away, unless the plan says that lending it pays. A tail call
 //! in a recursion lends only what outlives the caller, so it never needs a frame.
 
-use super::{Lowering, Shared, Task, TaskKind};
+use super::{Lowering, Shared, Task, TaskKind, Value};
 use crate::core_s::Callee;
 use crate::ir::{DefId, Var};
 use crate::machine::ir::RoutineId;
@@ -71,7 +71,9 @@ impl Lowering<'_, '_> {
             let input = Input::Parameter(class, index);
             let Some(cell) = self.cell_of(arguments[index]).filter(|&cell| self.cells.is_counted(cell))
             else {
-                return if class == self.class { self.lent } else { preferred }.has(input);
+                let is_static = matches!(self.value(arguments[index]), Value::Static(_));
+                return (is_static && borrowing.read.contains(&input))
+                    || if class == self.class { self.lent } else { preferred }.has(input);
             };
             let stays_alive =
                 self.cells.outlives_routine(cell) || (has_frame && self.cells.outlives_call(cell, &passed));

@@ -19,6 +19,9 @@ use crate::machine::registers::VReg;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// How many cells a chain from a matched cell up to a dead one may have.
+const MOST_INHERITED_DEPTH: usize = 4;
+
 /// The cells held on one path. Registers that are not listed need no counting.
 #[derive(Clone, Debug, Default)]
 pub struct Ownership {
@@ -215,7 +218,7 @@ impl Ownership {
                     self.leave_lender(cell);
                     self.cut_loose(cell);
                 }
-                Some(entry) if entry.borrowers.is_empty() => {
+                Some(entry) if entry.borrowers.is_empty() && !self.is_worth_inheriting(cell) => {
                     self.leave_lender(cell);
                     self.cells.remove(&cell);
                 }
@@ -224,6 +227,18 @@ impl Ownership {
         }
         owned.reverse();
         self.abandoned = owned;
+    }
+
+    /// A matched cell that dies with its lender is taken apart in line, or reused, if it is still known by then.
+    fn is_worth_inheriting(&self, cell: VReg) -> bool {
+        let lender = |entry: &&Cell| match entry.hold {
+            Hold::Lent { by, offset: Some(_) } => self.cells.get(&by),
+            _ => None,
+        };
+        let entry = &self.cells[&cell];
+        let unheld = std::iter::successors(Some(entry), lender).take_while(|entry| entry.holders == 0);
+        matches!(entry.known, Known::Shaped(_))
+            && unheld.take(MOST_INHERITED_DEPTH).any(|entry| entry.hold == Hold::Owned)
     }
 
     fn leave_lender(&mut self, cell: VReg) {

@@ -37,6 +37,8 @@ pub enum Anchor {
     Held(Var),
     /// An input of the routine, which only helps if that is borrowed.
     Input(Input),
+    /// A constant, which is never freed.
+    Static,
 }
 
 #[derive(Default)]
@@ -90,6 +92,7 @@ pub fn infer(program: &Program, layout: &Layout, routines: &Routines, loops: &Lo
             origins,
             copies,
             shared: IdSet::default(),
+            statics: IdSet::default(),
             joins,
             facts: &mut facts,
         };
@@ -169,6 +172,8 @@ struct Analysis<'a> {
     copies: IdSet<Var>,
     /// The copies, what is read from a `Ref` or an array, and the parameters of join points that are given such.
     shared: IdSet<Var>,
+    /// The parameters of join points that are always parts of constants.
+    statics: IdSet<Var>,
     joins: Map<DefId, &'a Definition>,
     facts: &'a mut Facts,
 }

@@ -73,11 +73,11 @@ impl<'a> Analysis<'a> {
                     arguments.and_then(|arguments| self.anchor(parameter, arguments, environments[&id]))
                 {
                     self.facts.anchors.insert(parameter, anchor);
-                    let origin = match anchor {
-                        Anchor::Held(var) => Origin::Variable(var),
-                        Anchor::Input(input) => Origin::Input(input),
-                    };
-                    self.origins.insert(parameter, origin);
+                    match anchor {
+                        Anchor::Held(var) => _ = self.origins.insert(parameter, Origin::Variable(var)),
+                        Anchor::Input(input) => _ = self.origins.insert(parameter, Origin::Input(input)),
+                        Anchor::Static => _ = self.statics.insert(parameter),
+                    }
                 }
             }
         }
@@ -103,12 +103,15 @@ impl<'a> Analysis<'a> {
     }
 
     fn anchor(&self, parameter: Var, arguments: &[Var], environment: &[Var]) -> Option<Anchor> {
+        let is_lasting = |var: Var| {
+            var == parameter || self.outlooks.constants.contains(var) || self.statics.contains(var)
+        };
         let is_settled = |&argument: &Var| {
-            self.outlooks.constants.contains(argument)
-                || self.ancestors(argument).any(|origin| origin == Origin::Variable(parameter))
+            self.ancestors(argument).any(|origin| matches!(origin, Origin::Variable(var) if is_lasting(var)))
         };
         let others: Vec<Var> = arguments.iter().copied().filter(|argument| !is_settled(argument)).collect();
-        let mut common = self.ancestors(*others.first()?).filter(|&origin| {
+        let Some(&first) = others.first() else { return Some(Anchor::Static) };
+        let mut common = self.ancestors(first).filter(|&origin| {
             others.iter().all(|&other| self.ancestors(other).any(|ancestor| ancestor == origin))
         });
         common.find_map(|origin| match origin {
