@@ -79,6 +79,8 @@ passes! {
     Simplify "simplify",
     /// Makes data of the objects that a flow analysis can follow.
     Defunctionalise "defunctionalise",
+    /// Stores the fields of a small tuple in the cell that would point to it.
+    Flatten "flatten",
     UnboxParameters "unbox-parameters",
     UnboxResults "unbox-results",
     /// Makes join points of the definitions that always return to one place.

@@ -7,6 +7,7 @@ mod census;
 mod contify;
 mod copy;
 mod defunctionalise;
+mod flatten;
 mod flow;
 mod harmless;
 mod peel;
@@ -54,6 +55,10 @@ const PASSES: &[Item] = &[
     (None, core_r::hoist_routines),
     // Known objects are gone by now; the others become data, so that all that follows applies to them too.
     (Some(Pass::Defunctionalise), defunctionalise::defunctionalise),
+    (Some(Pass::Simplify), program::simplify_program),
+    (None, core_r::hoist_routines),
+    // Before unboxing, which removes the records that this builds again for a call or a return.
+    (Some(Pass::Flatten), flatten::flatten),
     (Some(Pass::Simplify), program::simplify_program),
     (None, core_r::hoist_routines),
     // Inlining has removed the cells that it can; these remove those that cross the remaining calls.

@@ -1,8 +1,9 @@
 //! Integer arithmetic, with division by a constant as a multiplication or a shift.
 
+use super::facts::Fact;
 use super::{Lowering, Value};
 use crate::abi::Trap;
-use crate::ir::{Comparison, SiteId, Var};
+use crate::ir::{Comparison, Primitive, SiteId, Var};
 use crate::machine::builder::{Builder, compare, compare_unsigned};
 use crate::machine::ir::{Binary, Condition, Instruction, Operand, Unary};
 use crate::machine::registers::{RegClass, VReg};
@@ -40,10 +41,21 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn divide(&mut self, remainder: bool, left: Var, right: Var, site: Option<SiteId>) -> VReg {
+        let operands = self.repeatable_operands(Primitive::Divide, &[left, right]);
+        let quotient = operands.and_then(|operands| self.facts.result_of(Primitive::Divide, operands));
         let left = self.register(left);
         match self.value(right) {
             Value::Int(divisor) if divisor != 0 && remainder => {
-                let result = remainder_by(&mut self.code, left, divisor);
+                let result = if divisor.unsigned_abs().is_power_of_two() {
+                    remainder_by_power(&mut self.code, left, divisor.unsigned_abs())
+                } else {
+                    let result = quotient.unwrap_or_else(|| quotient_by(&mut self.code, left, divisor));
+                    let primitive = Primitive::Divide;
+                    operands.into_iter().for_each(|operands| {
+                        _ = self.facts.add(Fact::Computed { primitive, operands, result })
+                    });
+                    remainder_of(&mut self.code, left, result, divisor.into())
+                };
                 if divisor.unsigned_abs().is_power_of_two() {
                     self.low_bits.insert(result, (left, (divisor.unsigned_abs() - 1) as i64));
                 } else if divisor % 2 != 0 {
@@ -57,6 +69,9 @@ impl Lowering<'_, '_> {
             Value::Int(divisor) if divisor != 0 => quotient_by(&mut self.code, left, divisor),
             _ => {
                 let right = self.register(right);
+                if let Some(quotient) = quotient.filter(|_| remainder) {
+                    return remainder_of(&mut self.code, left, quotient, right.into());
+                }
                 let site = self.site(Some(Trap::DivisionByZero), site);
                 self.code.push(Instruction::TrapIf { condition: compare(right, Comparison::Equal, 0), site });
                 self.code.define(RegClass::Int, |to| Instruction::Divide { remainder, to, left, right })
@@ -75,15 +90,14 @@ pub(super) fn is_multiple_of_odd(code: &mut Builder, value: VReg, divisor: u64) 
     compare_unsigned(shifted, Comparison::LessOrEqual, 2 * largest)
 }
 
-fn remainder_by(code: &mut Builder, dividend: VReg, divisor: i64) -> VReg {
-    let magnitude = divisor.unsigned_abs();
-    let multiple = if magnitude.is_power_of_two() {
-        let biased = round_toward_zero(code, dividend, magnitude.trailing_zeros());
-        code.binary(Binary::And, biased, (magnitude as i64).wrapping_neg())
-    } else {
-        let quotient = quotient_by(code, dividend, magnitude as i64);
-        code.binary(Binary::Multiply, quotient, magnitude as i64)
-    };
+fn remainder_of(code: &mut Builder, dividend: VReg, quotient: VReg, divisor: Operand<VReg>) -> VReg {
+    let multiple = code.binary(Binary::Multiply, quotient, divisor);
+    code.binary(Binary::Subtract, dividend, multiple)
+}
+
+fn remainder_by_power(code: &mut Builder, dividend: VReg, power: u64) -> VReg {
+    let biased = round_toward_zero(code, dividend, power.trailing_zeros());
+    let multiple = code.binary(Binary::And, biased, (power as i64).wrapping_neg());
     code.binary(Binary::Subtract, dividend, multiple)
 }
 

@@ -31,7 +31,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A division that has not trapped once does not trap again.
-    fn repeatable_operands(
+    pub(super) fn repeatable_operands(
         &self,
         primitive: Primitive,
         arguments: &[Var],
