@@ -65,8 +65,9 @@ impl Reader<'_> {
                 Some(Plain::Enumeration(name)) => self.names.outer(name),
                 Some(Plain::Instance(instance)) => self.outer_type(instance),
                 None if self.is_tuple(ty) => {
+                    let slots = signature.symbols[0].parameters.iter().enumerate();
                     let parts: Vec<_> =
-                        signature.symbols[0].parameters.iter().map(|it| self.ty(it.ty)).collect();
+                        slots.map(|(index, &slot)| self.slot(Place::Field(ty, 0, index), slot)).collect();
                     format!("({})", commas(&parts))
                 }
                 None => return self.declare(ty, signature),

@@ -115,6 +115,18 @@ fn plain_returns_are_direct_and_slices_are_slices() {
 }
 
 #[test]
+fn a_slice_in_a_tuple_stays_a_slice() {
+    let program = "def pick(n: i64, s: &[u8]): (&[u8], i64) {
+            if n < 2 { (s, n) } else { let (a, i) = pick(n - 1, s); (a, i + a[i]) }
+        }
+        def pairs(n: i64, s: &[u8]): List[(&[u8], i64)] { if n == 0 { Nil } else { Cons((s, n), pairs(n - 1, s)) } }
+        pub def read(s: &[u8], n: i64): i64 { fold(|sum, (a, i)| sum + a[i], 0, Cons(pick(n, s), pairs(n, s))) }";
+    for flags in ["", "--skip unbox-results"] {
+        assert_eq!(interface(&simplified(flags, program)), interface(program));
+    }
+}
+
+#[test]
 fn an_export_gives_way_only_to_a_builtin_that_is_needed() {
     let eager = simplified("", "pub def get(n: i64): i64 { n }");
     assert_eq!(eager, "pub def get(n: i64): i64 { n }\n");
