@@ -11,8 +11,9 @@
 //! Data without fields is its constructor's number, and a slice is its address and then its length. Any
 //! other value is one counted word, and its reference goes with it; but a call that fails in
 //! [`Helper::Prepare`] has not started, and has taken none. Of a declared type Rust knows only that the
-//! `n`th constructor without fields is the immediate `2n + 1`, and that `Some` and `Cons` are cells. The elements of an `Array` are bytes for
-//! `bool`, `()` and data of at most 256 constructors without fields; otherwise words, a tuple being one counted word.
+//! `n`th constructor without fields is the immediate `2n + 1`, and that `Some` and `Cons` are cells. The elements
+//! of an `Array` are bytes for `bool`, `()` and data of at most 256 constructors without fields; otherwise words,
+//! a tuple being one counted word.
 //!
 //! If `status` is 0 the call succeeded. Otherwise the runtime must look at the context:
 //! [`Field::Trap`] says whether the call trapped, and everything that it held is released.

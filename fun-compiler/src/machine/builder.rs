@@ -205,6 +205,7 @@ impl Builder {
     }
 
     /// Copies in the body of `routine`, which makes no tail call and knows nothing of its frame, in place of a call.
+    /// Each trap and call in the copy also lists what that call `owned`.
     pub fn include(
         &mut self,
         routine: &Routine,

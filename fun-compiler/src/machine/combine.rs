@@ -11,6 +11,9 @@ use super::ir::{Binary, Instruction, Operand, Routine, Width};
 use super::registers::{RegClass, VReg};
 use crate::support::Map;
 
+/// How far back the load of a sum, or the sum of a selection, is looked for.
+const MOST_BETWEEN: usize = 8;
+
 pub fn combine(routine: &mut Routine) {
     let mut uses = vec![0; routine.registers];
     let mut constants = Map::default();
@@ -53,7 +56,7 @@ fn add_to_memory(store: &Instruction<VReg>, done: &mut Vec<Instruction<VReg>>, u
     let mut recent = earlier.iter().rev().take(MOST_BETWEEN).take_while(|earlier| earlier.is_pure());
     let value = recent.find_map(|earlier| match *earlier {
         Instruction::Load { to: old, address: from, width: loaded }
-            if from == address && bytes(loaded) == bytes(width) && uses.get(old.number()) == Some(&1) =>
+            if from == address && loaded.shift() == width.shift() && uses.get(old.number()) == Some(&1) =>
         {
             (left == old).then_some(right).or((right == old.into()).then_some(left.into()))
         }
@@ -63,18 +66,6 @@ fn add_to_memory(store: &Instruction<VReg>, done: &mut Vec<Instruction<VReg>>, u
     let value = value.filter(|value| to == sum && uses.get(sum.number()) == Some(&1) && fits(value));
     done.extend(value.map(|value| Instruction::AddTo { value, address, width }));
     value.is_some()
-}
-
-/// How far back the load of a sum, or the sum of a selection, is looked for.
-const MOST_BETWEEN: usize = 8;
-
-fn bytes(width: Width) -> u8 {
-    match width {
-        Width::U8 => 1,
-        Width::U16 => 2,
-        Width::I32 | Width::U32 => 4,
-        Width::Word => 8,
-    }
 }
 
 /// A choice between a number and the next is a sum, for which a loop's count waits less than for a move.

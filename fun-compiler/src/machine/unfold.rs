@@ -31,11 +31,11 @@ fn unfold_once(id: RoutineId, routine: &mut Routine, registers: &'static Registe
     let mut code = Builder::resume(routine.clone(), registers);
     for (block, contents) in routine.blocks.iter() {
         code.start_over(block);
-        for instruction in &contents.instructions {
+        for instruction in
+            contents.instructions.iter().filter(|instruction| !is_check_before(id, instruction))
+        {
             match call_of(id, instruction) {
                 Some(call) => code.include(routine, &call.arguments, &call.results, &call.owned),
-                None if matches!(instruction, Instruction::CheckStack { before, .. } if *before == Some(id)) =>
-                    {}
                 None => code.push(instruction.clone()),
             }
         }
@@ -68,8 +68,14 @@ fn skip_repeated_tests(routine: &mut Routine) {
 }
 
 fn call_of(id: RoutineId, instruction: &Instruction<VReg>) -> Option<&Call<VReg>> {
-    if let Instruction::Call(call) = instruction { Some(call) } else { None }
-        .filter(|call| call.callee == Callee::Routine(id))
+    match instruction {
+        Instruction::Call(call) if call.callee == Callee::Routine(id) => Some(call),
+        _ => None,
+    }
+}
+
+fn is_check_before(id: RoutineId, instruction: &Instruction<VReg>) -> bool {
+    matches!(instruction, Instruction::CheckStack { before, .. } if *before == Some(id))
 }
 
 /// The copy has no frame of its own: it cannot name a label in one, or leave one other than by returning.

@@ -10,8 +10,9 @@
 //! def f(p, xs) := ⟨p | case { Pair(a, b) ⇒ ⟨xs | case { Cons(c, d, rest) ⇒ ⟨Pair(c, d) | μ̃q.… Cons(a, b, rest) …⟩ }⟩ }⟩
 //! ```
 
+use super::flow::positions;
 use crate::core_r::{Clause, End, Program, Statement, Step};
-use crate::ir::{Polarity, Side, Slot, Symbol, Tables, Type, TypeId, Types, Var};
+use crate::ir::{Polarity, Side, Slot, Symbol, Tables, TypeId, Types, Var};
 use crate::support::{Graph, Id, Map, Set, strongly_connected_components};
 
 /// Of a record, and of a cell with its records inside.
@@ -117,8 +118,7 @@ fn constructors(types: &Types, ty: TypeId) -> &[Symbol] {
 }
 
 fn parts(types: &Types, ty: TypeId) -> impl Iterator<Item = Slot> {
-    let symbols = if let Type::Declared(signature) = &types[ty] { &signature.symbols[..] } else { &[] };
-    symbols.iter().flat_map(|symbol| symbol.parameters.iter().copied()).chain(types.content(ty))
+    positions(types, ty).into_iter().map(|(_, slot)| slot)
 }
 
 struct Pass {
@@ -192,11 +192,10 @@ impl Pass {
 
     fn open(&self, parameters: &[Var], body: &mut Statement) {
         for &var in parameters.iter().filter(|var| self.opened.contains(var)) {
-            let matched = End::Switch { var, clauses: Vec::new(), default: None };
-            let inner = std::mem::replace(body, matched.into());
-            if let End::Switch { clauses, .. } = &mut body.end {
-                clauses.push(Clause { symbol: 0, parameters: self.fields[&var].clone(), body: inner });
-            }
+            let inner =
+                std::mem::replace(body, End::Switch { var, clauses: Vec::new(), default: None }.into());
+            let clause = Clause { symbol: 0, parameters: self.fields[&var].clone(), body: inner };
+            body.end = End::Switch { var, clauses: vec![clause], default: None };
         }
     }
 }

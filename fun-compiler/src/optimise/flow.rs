@@ -61,7 +61,8 @@ fn types_that_lead_to_objects(types: &Types) -> Set<TypeId> {
     graph.reach()
 }
 
-fn positions(types: &Types, ty: TypeId) -> Vec<(Position, Slot)> {
+/// The fields of a declared type, or the content of a `Ref` or an array.
+pub fn positions(types: &Types, ty: TypeId) -> Vec<(Position, Slot)> {
     match &types[ty] {
         Type::Declared(signature) => {
             let symbols = signature.symbols.iter().enumerate();

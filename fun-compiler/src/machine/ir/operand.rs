@@ -85,6 +85,18 @@ pub enum Condition<R> {
     },
 }
 
+impl Width {
+    /// The logarithm of its size in bytes.
+    pub fn shift(self) -> u8 {
+        match self {
+            Self::U8 => 0,
+            Self::U16 => 1,
+            Self::I32 | Self::U32 => 2,
+            Self::Word => 3,
+        }
+    }
+}
+
 impl<R> Address<R> {
     pub fn new(base: Base<R>, offset: i32) -> Self {
         Self { base, index: None, offset }

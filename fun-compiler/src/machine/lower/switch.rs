@@ -9,6 +9,7 @@ use crate::machine::builder::{compare, is_cell};
 use crate::machine::ir::{Address, Binary, BlockId, Condition, Terminator, Width};
 use crate::machine::layout::Form;
 use crate::machine::registers::{RegClass, VReg};
+use crate::support::Set;
 
 /// With more keys to test than this, a table is used. Up to here, predicted branches beat its load and indirect jump.
 const MOST_COMPARISONS: usize = 7;
@@ -54,7 +55,7 @@ impl<'a> Lowering<'a, '_> {
     /// `blocks` has for each symbol where to go with an immediate, and where with a cell.
     fn dispatch_on_symbol(&mut self, scrutinee: VReg, forms: &[Form], blocks: &[[BlockId; 2]]) {
         let (mut constants, mut packed, mut cells, mut rare) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+            (Vec::new(), Vec::new(), Vec::new(), Set::default());
         for (form, &[as_immediate, as_cell]) in forms.iter().zip(blocks) {
             match form {
                 Form::Constant(_) | Form::Wrapper => constants.push(as_immediate),
@@ -90,11 +91,11 @@ impl<'a> Lowering<'a, '_> {
 
     /// Goes to `targets[key]`. With no target, the code cannot be reached.
     pub(super) fn dispatch(&mut self, key: VReg, targets: &[BlockId]) {
-        self.dispatch_with_rare(key, targets, &[]);
+        self.dispatch_with_rare(key, targets, &Set::default());
     }
 
     /// The `rare` targets are tested last.
-    fn dispatch_with_rare(&mut self, key: VReg, targets: &[BlockId], rare: &[BlockId]) {
+    fn dispatch_with_rare(&mut self, key: VReg, targets: &[BlockId], rare: &Set<BlockId>) {
         let mut sorted = targets.to_vec();
         sorted.sort_unstable();
         let runs = sorted.chunk_by(|a, b| a == b);

@@ -142,12 +142,7 @@ impl Risc for Aarch64 {
     }
 
     fn memory(base: PReg, index: Option<(PReg, u8)>, offset: i32, width: Width) -> Option<String> {
-        let scale = match width {
-            Width::U8 => 0,
-            Width::U16 => 1,
-            Width::I32 | Width::U32 => 2,
-            Width::Word => 3,
-        };
+        let scale = width.shift();
         let base = Self::name(base);
         let is_scaled = offset % (1 << scale) == 0 && (0..4096).contains(&(offset >> scale));
         match index {
